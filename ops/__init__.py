@@ -1,0 +1,1 @@
+"""The `curb` program, and what an operator watches and measures it with."""

@@ -1,0 +1,1 @@
+"""One module for each `curb` subcommand. `ops.cli` finds its function `command`."""

@@ -1,0 +1,1 @@
+"""Books and their rules: a pure state machine. Commands and a time in, events out."""
