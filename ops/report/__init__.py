@@ -1,0 +1,1 @@
+"""Self-contained HTML reports: the page, its styling and its SVG charts."""
