@@ -12,7 +12,7 @@ MILLISECOND: Final = 1_000_000
 SECOND: Final = 1_000_000_000
 MINUTE: Final = 60_000_000_000
 HOUR: Final = 3_600_000_000_000
-NEVER: Final = 9_000_000_000_000_000_000
+NEVER: Final = 4_600_000_000_000_000_000  # past LAST_YEAR, yet a machine integer to mypyc
 DEFAULT_START: Final = 1_704_207_600_000_000_000  # 10:00 on 2024-01-02
 
 NEW_YORK: Final = ZoneInfo("America/New_York")
