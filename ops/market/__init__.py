@@ -1,0 +1,1 @@
+"""A seeded, made-up market: what `curb load` and `curb demo` send."""
