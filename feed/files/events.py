@@ -1,0 +1,74 @@
+"""Events out, as JSON Lines or as CSV."""
+
+import csv
+import gzip
+import io
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any, Final
+
+import msgspec
+
+from shards.errors import InputError
+from shards.events import FIELDS, Event, render
+
+COLUMNS: Final = tuple(
+    dict.fromkeys(["event", "sym", "seq", "t", *(name for row in FIELDS.values() for name in row)])
+)
+_FORMULA_STARTS: Final = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+_encoder: Final = msgspec.json.Encoder()
+
+
+def csv_cell(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
+    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
+        return "'" + value
+    return _encoder.encode(value).decode() if isinstance(value, list) else value
+
+
+def as_json_lines(events: Iterable[Event]) -> bytes:
+    return _encoder.encode_lines([render(event) for event in events])
+
+
+def as_csv(events: Iterable[Event]) -> bytes:
+    """Rows under COLUMNS."""
+    text = io.StringIO()
+    plain = csv.writer(text, lineterminator="\n")
+    # A spreadsheet that splits on semicolons would begin a cell after one that is not in quotes.
+    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
+    for shown in map(render, events):
+        row = [csv_cell(shown.get(column)) for column in COLUMNS]
+        (quoting if any(type(cell) is str and ";" in cell for cell in row) else plain).writerow(row)
+    return text.getvalue().encode()
+
+
+@contextmanager
+def event_writer(
+    path: str | Path = "-", *, csv: bool = False
+) -> Iterator[Callable[[Iterable[Event]], None]]:
+    """Gives a function that writes events. A name with `.csv` or `.gz` at its end says how.
+
+    `-` is standard output, which is flushed after each call so that a pipe sees them at once.
+    """
+    name = str(path).lower()
+    encode = as_csv if csv or name.removesuffix(".gz").endswith(".csv") else as_json_lines
+    with ExitStack() as stack:
+        file: Any = sys.stdout.buffer
+        if name != "-":
+            try:
+                file = stack.enter_context(Path(path).open("wb"))
+            except OSError as error:
+                raise InputError(f"{path}: {error.strerror}") from None
+        if name.endswith(".gz"):
+            file = stack.enter_context(gzip.GzipFile(fileobj=file, mode="wb", compresslevel=1))
+        if encode is as_csv:
+            file.write(",".join(COLUMNS).encode() + b"\n")
+
+        def write(events: Iterable[Event]) -> None:
+            file.write(encode(events))
+            if name == "-":
+                file.flush()
+
+        yield write

@@ -1,0 +1,32 @@
+"""`curb pbbo`."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from feed.files.dates import Dates
+from feed.files.taq import read_quotes
+from feed.pbbo import write_pbbo
+from ops.reading import reading
+
+
+def command(
+    quotes: Annotated[
+        str, typer.Argument(help="Each venue's quotes: Daily TAQ or a WRDS export. - is stdin.")
+    ],
+    sym: Annotated[
+        list[str] | None, typer.Option(help="Only this symbol. Repeat it, or use commas.")
+    ] = None,
+    date: Annotated[
+        str | None, typer.Option(help="The day, if neither the rows nor the file's name has it.")
+    ] = None,
+) -> None:
+    """Print the protected best bid and offer after each quote, as CSV.
+
+    Sizes are shares, summed over the venues at the best price. A side with no quote has no price.
+    """
+    symbols = ",".join(sym).split(",") if sym else None
+    day = Dates().day(date) if date else None
+    with reading(quotes) as source:
+        write_pbbo(read_quotes(source, symbols=symbols, day=day), sys.stdout)
