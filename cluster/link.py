@@ -1,0 +1,196 @@
+"""One connection to one Redis server. It never retries: only its caller knows what is safe."""
+
+import hashlib
+import os
+import select
+import ssl
+import time
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any, Final, NoReturn, TypeVar
+from urllib.parse import quote, urlsplit
+
+import hiredis
+from redis import exceptions
+from redis.connection import Connection, parse_url
+
+from shards.errors import CurbError, InputError
+
+REPLY_TIMEOUT_S: Final = 10.0
+# A blocking read ends well inside the time-out, so silence always means a dead server.
+BLOCK_MS: Final = 1000
+RETRY_PAUSE_S: Final = 0.05
+
+_PASSING_REFUSALS: Final = ("MISCONF", "BUSY", "maxmemory", "No matching script", "read only")
+
+Request = tuple[Any, ...]  # of text, bytes and integers
+T = TypeVar("T")
+
+
+class Unreachable(CurbError):
+    """The cluster does not answer just now. What was asked of it may or may not have been done."""
+
+
+class Script:
+    """Lua that the server runs without interruption. It has no rollback: check, then write."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.digest = hashlib.sha1(source.encode(), usedforsecurity=False).hexdigest()
+
+
+class Link:
+    def __init__(self, url: str | Callable[[], str], timeout: float = REPLY_TIMEOUT_S) -> None:
+        """A function for `url` is asked again at each reconnection, since a server can move."""
+        self._find = (lambda: url) if isinstance(url, str) else url
+        self._timeout = timeout
+        self._socket: Any = None
+        self._scripts: set[Script] = set()
+        self._sent_at = 0.0
+        self.name = "Redis"
+
+    def send(self, *requests: Request) -> None:
+        """Each request's answer must then be taken, in order, with `reply`."""
+        try:
+            socket = self._socket or self._open()
+            packed = b"".join([hiredis.pack_command(request) for request in requests])
+            socket.send_packed_command([packed], check_health=False)
+        except (exceptions.RedisError, OSError) as error:
+            self._fail(error)
+        self._sent_at = time.monotonic()
+
+    def reply(self) -> Any:
+        try:
+            return self._socket.read_response()
+        except exceptions.RedisError as error:
+            self._fail(error)
+        except BaseException:
+            self.close()
+            raise
+
+    def call(self, *request: str | bytes | int) -> Any:
+        self.send(request)
+        return self.reply()
+
+    def call_all(self, requests: Sequence[Request]) -> list[Any]:
+        self.send(*requests)
+        return [self.reply() for _ in requests]
+
+    def script(self, script: Script, *arguments: str | bytes | int) -> Request:
+        """The request that runs a script. A restarted server has forgotten it, so send it whole."""
+        if script in self._scripts:
+            return ("EVALSHA", script.digest, 0, *arguments)
+        self._scripts.add(script)
+        return ("EVAL", script.source, 0, *arguments)
+
+    def run(self, script: Script, *arguments: str | bytes | int) -> Any:
+        return self.call(*self.script(script, *arguments))
+
+    def ready(self, timeout: float) -> bool:
+        """Wait for the answer to a blocking read, and notice a server that has gone silent."""
+        try:
+            if self._socket.can_read(timeout):
+                return True
+        except exceptions.RedisError as error:
+            self._fail(error)
+        if time.monotonic() - self._sent_at > self._timeout + BLOCK_MS / 1000:
+            self._fail(exceptions.TimeoutError("no answer"))
+        return False
+
+    def fileno(self) -> int:
+        return int(self._socket._sock.fileno())
+
+    def close(self) -> None:
+        socket, self._socket = self._socket, None
+        self._scripts.clear()
+        if socket is not None:
+            socket.disconnect()
+
+    def _open(self) -> Any:
+        url = self._find()
+        self.name = f"Redis at {public_url(url)}"
+        kind, options = _parse(url)
+        options |= {"socket_timeout": self._timeout, "socket_connect_timeout": self._timeout}
+        try:
+            self._socket = kind(**options, driver_info=None)  # a bare connection never retries
+        except TypeError as error:
+            raise InputError(f"{self.name}: {error}") from None
+        self._socket.connect()
+        return self._socket
+
+    def _fail(self, error: Exception) -> NoReturn:
+        self.close()
+        if isinstance(error, exceptions.AuthenticationError):
+            raise CurbError(
+                f"{self.name} wants another password: set CURB_REDIS_PASSWORD"
+            ) from None
+        if isinstance(error.__context__, ssl.SSLCertVerificationError):
+            raise CurbError(f"{self.name}: {error.__context__.verify_message}") from None
+        if isinstance(error, exceptions.ResponseError) and not any(
+            words in str(error) for words in _PASSING_REFUSALS
+        ):
+            raise CurbError(f"{self.name}: {error}") from None
+        raise Unreachable(f"{self.name} is not serving: {error}") from None
+
+
+def first_ready(links: Sequence[Link], timeout: float) -> None:
+    """Wait until one of several blocking reads may have its answer."""
+    poll = select.poll()
+    for link in links:
+        poll.register(link.fileno(), select.POLLIN)
+    poll.poll(timeout * 1000)
+
+
+def patiently(attempt: Callable[[], T], timeout: float) -> T:
+    """Repeat something that is safe to repeat, until the cluster answers."""
+    deadline = time.monotonic() + timeout
+    while True:
+        try:
+            return attempt()
+        except Unreachable as error:
+            if time.monotonic() >= deadline:
+                waited = f" (gave up after {timeout:g} s)" if timeout else ""
+                raise type(error)(f"{error}{waited}") from None
+        time.sleep(RETRY_PAUSE_S)
+
+
+def _parse(url: str) -> tuple[Any, dict[str, Any]]:
+    try:
+        options: dict[str, Any] = parse_url(url)  # type: ignore[no-untyped-call]
+    except ValueError:
+        # The cause may quote the URL, password and all.
+        raise InputError("a Redis URL is redis://HOST:PORT, rediss://… or unix://PATH") from None
+    return options.pop("connection_class", Connection), options | {"protocol": 2}
+
+
+def public_url(url: str) -> str:
+    """The URL without its password and options, fit for a log."""
+    parts = urlsplit(url)
+    return f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+
+
+def with_access_of(model: str, url: str) -> str:
+    """A public URL, given the password and options of another."""
+    parts = urlsplit(model)
+    login, at, _ = parts.netloc.rpartition("@")
+    return url.replace("://", f"://{login}{at}", 1) + (f"?{parts.query}" if parts.query else "")
+
+
+def password_from_environment() -> str:
+    if path := os.environ.get("CURB_REDIS_PASSWORD_FILE"):
+        try:
+            return Path(path).read_text().rstrip("\r\n")
+        except OSError as error:
+            raise InputError(f"CURB_REDIS_PASSWORD_FILE: {path}: {error.strerror}") from None
+    return os.environ.get("CURB_REDIS_PASSWORD", "")
+
+
+def with_password(url: str) -> str:
+    """Check a user's URL, and give it the environment's password if it has none."""
+    _, options = _parse(url)
+    password = password_from_environment()
+    if "password" in options or not password:
+        return url
+    login = f"{quote(options.get('username', ''), safe='')}:{quote(password, safe='')}"
+    query = urlsplit(url).query
+    return with_access_of(f"redis://{login}@?{query}", public_url(url))
