@@ -25,7 +25,8 @@ class Hours(NamedTuple):
 
 @lru_cache(maxsize=64)
 def _dates(year: int, category: str) -> frozenset[date]:
-    return frozenset(NewYorkStockExchange(years=year, categories=(category,)))
+    days = NewYorkStockExchange(years=year, categories=(category,))  # type: ignore[no-untyped-call]
+    return frozenset(days)
 
 
 def is_trading_day(day: date) -> bool:

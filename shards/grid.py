@@ -32,7 +32,7 @@ def on_grid(price: i64, nickels: bool) -> bool:
 
 def round_down(signed: i64, nickels: bool) -> i64:
     """The most aggressive grid price that is not above `signed`. No buy goes under one MPV."""
-    if signed == UNBOUNDED or signed == ABSENT:
+    if not ABSENT < signed < UNBOUNDED:
         return signed
     step = mpv(signed if signed >= 0 else -signed, nickels)
     rounded = signed - signed % step
@@ -53,6 +53,6 @@ def nearest(price: i64, nickels: bool) -> i64:
 
 def unsigned(signed: i64) -> i64:
     """A price as events carry it: 0 if there is none."""
-    if signed == UNBOUNDED or signed == ABSENT:
+    if not ABSENT < signed < UNBOUNDED:
         return 0
     return signed if signed >= 0 else -signed

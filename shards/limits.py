@@ -3,6 +3,7 @@
 from typing import Final
 
 MAX_SHARES: Final = 5_000_000
+MAX_QUOTED_SHARES: Final = 1_000_000_000  # in an away quote or a print
 MAX_LINE_BYTES: Final = 65_536
 MAX_NESTING: Final = 8
 MAX_ID_LENGTH: Final = 64

@@ -47,6 +47,7 @@ class Rulebook:
         self.early_close_closed: i64 = read("hours.early_close_closed", _time_of_day)
 
         self.not_offered: frozenset[str] = read("orders.not_offered", _features)
+        self.offers_limit_orders = "limit" not in self.not_offered
         self.discretionary_peg_core_only: bool = read("orders.discretionary_peg_core_only", _switch)
         self.mpl_only_at_midpoint: bool = read("orders.mpl_only_at_midpoint", _switch)
         self.alo_needs_round_lot: bool = read("orders.alo_needs_round_lot", _switch)

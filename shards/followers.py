@@ -1,0 +1,122 @@
+"""Pieces whose price follows a quote, indexed so that a quote pays only for those it moves.
+
+Each works at the lower of its limit and some ceilings: a quote, the band, the Permitted Price.
+When a ceiling moves, only a piece whose limit reaches the lower of its two values can move.
+"""
+
+from __future__ import annotations
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from shards.grid import ABSENT, UNBOUNDED
+from shards.orders import Piece, owner
+
+_UNKNOWN: Final = ABSENT - 1
+
+
+class Bucket:
+    def __init__(self, followers: Followers, reach: i64) -> None:
+        self.followers = followers
+        self.reach = reach
+        self.pieces: list[Piece] = []
+
+    def add(self, piece: Piece) -> None:
+        piece.bucket = self
+        piece.slot = len(self.pieces)
+        self.pieces.append(piece)
+
+    def remove(self, piece: Piece) -> None:
+        last = self.pieces.pop()
+        if last is not piece:
+            self.pieces[piece.slot] = last
+            last.slot = piece.slot
+        piece.bucket = None
+
+
+class Followers:
+    def __init__(self) -> None:
+        self.count: i64 = 0
+        self.buckets: list[Bucket] = []  # by limit, the highest last
+        self.newcomers: Bucket | None = None  # not yet priced against the ceilings below
+        self.quote: i64 = _UNKNOWN
+        self.band: i64 = UNBOUNDED
+        self.permitted: i64 = UNBOUNDED
+
+    def add(self, piece: Piece) -> None:
+        if self.newcomers is None:
+            self.newcomers = Bucket(self, UNBOUNDED)
+        self.newcomers.add(piece)
+        self.count += 1
+
+    def remove(self, piece: Piece, bucket: Bucket) -> None:
+        bucket.remove(piece)
+        self.count -= 1
+        if not len(bucket.pieces) and bucket is not self.newcomers:
+            self.buckets.pop(self._search(bucket.reach))
+
+    def highest_limit(self) -> i64:
+        """An upper bound on the limits here."""
+        if self.newcomers is not None and len(self.newcomers.pieces):
+            return UNBOUNDED
+        return self.buckets[-1].reach if len(self.buckets) else ABSENT
+
+    def forget(self) -> None:
+        """Have every piece looked at again."""
+        self.quote = _UNKNOWN
+
+    def collect(
+        self, quote: i64, band: i64, permitted: i64, slack: i64, found: list[Piece]
+    ) -> None:
+        """Add to `found` each piece that these ceilings may move.
+
+        `slack` is how far under the quote a follower can work, where prices round to the grid.
+        """
+        floor: i64 = UNBOUNDED
+        if quote != self.quote:
+            floor = min(quote, self.quote)
+            floor -= slack
+        if band != self.band:
+            floor = min(floor, min(band, self.band))
+        if permitted != self.permitted:
+            floor = min(floor, min(permitted, self.permitted))
+        self.quote = quote
+        self.band = band
+        self.permitted = permitted
+        self.collect_from(floor, found)
+        if self.newcomers is not None:
+            self._file(self.newcomers.pieces, found)
+
+    def collect_from(self, floor: i64, found: list[Piece]) -> None:
+        for bucket in reversed(self.buckets):
+            if bucket.reach < floor:
+                break
+            found.extend(bucket.pieces)
+
+    def everyone(self) -> list[Piece]:
+        found: list[Piece] = [] if self.newcomers is None else list(self.newcomers.pieces)
+        self.collect_from(ABSENT, found)
+        return found
+
+    def _file(self, newcomers: list[Piece], found: list[Piece]) -> None:
+        while len(newcomers):
+            piece = newcomers.pop()
+            order = owner(piece)
+            reach = order.limit + order.offset
+            index = self._search(reach)
+            if index == len(self.buckets) or self.buckets[index].reach != reach:
+                self.buckets.insert(index, Bucket(self, reach))
+            self.buckets[index].add(piece)
+            found.append(piece)
+
+    def _search(self, reach: i64) -> i64:
+        low: i64 = 0
+        high: i64 = len(self.buckets)
+        while low < high:
+            middle = (low + high) >> 1
+            if self.buckets[middle].reach < reach:
+                low = middle + 1
+            else:
+                high = middle
+        return low
