@@ -178,9 +178,15 @@ class Book:
         """The general way to write an event. The busiest kinds have their own, which are faster."""
         self.tape.events.append((kind, self.sym, self.next_seq(), self.tape.stamp, *fields))
 
-    def acknowledge(self, kind: int, order: Order) -> None:
-        tape = self.tape
-        tape.events.append((kind, self.sym, self.next_seq(), tape.stamp, order.mpid, order.id))
+    def report_accept(self, order: Order) -> None:
+        tape, seq = self.tape, self.next_seq()
+        tape.events.append((events.ACCEPTED, self.sym, seq, tape.stamp, order.mpid, order.id))
+
+    def report_replace(self, order: Order, leaves: i64, price: i64) -> None:
+        tape, seq = self.tape, self.next_seq()
+        tape.events.append(
+            (events.REPLACED, self.sym, seq, tape.stamp, order.mpid, order.id, leaves, price)
+        )
 
     def reject(self, mpid: str, id: str, cmd: str, why: Refusal) -> None:
         self.tape.reject(self.sym, self.next_seq(), mpid, id, cmd, why)

@@ -4,7 +4,6 @@ from typing import Final
 
 from mypy_extensions import i64
 
-from shards import events
 from shards.arrival import arrive
 from shards.book import Book, Refusal
 from shards.checks import (
@@ -52,7 +51,7 @@ def enter_order(book: Book, command: Command) -> None:
     if why is not None:
         book.reject(mpid, id, "order", why)
         return
-    book.acknowledge(events.ACCEPTED, order)
+    book.report_accept(order)
     _admit(book, order)
 
 
@@ -108,7 +107,7 @@ def _replace(book: Book, order: Order, size: i64, price: i64, requeue: bool) -> 
     if leaves <= 0:
         cancel(book, order, "requested")
     else:  # a smaller size keeps its place
-        book.acknowledge(events.REPLACED, order)
+        book.report_replace(order, leaves, price)
         if leaves < order.leaves:
             reduce(book, order, order.leaves - leaves)
         enforce_minimum(book, order)
@@ -128,7 +127,7 @@ def _enter_again(book: Book, old: Order, size: i64, price: i64, filled: i64) -> 
     why = refusal(book, order, size, price)
     if why is not None or is_frozen(book, old):
         return why or FROZEN
-    book.acknowledge(events.REPLACED, order)
+    book.report_replace(order, order.leaves, price)
     reduce(book, old, old.leaves)
     settle(book)
     _admit(book, order)

@@ -28,7 +28,7 @@ FAULT: Final = 13
 
 FIELDS: Final[dict[str, tuple[str, ...]]] = {
     "accepted": ("mpid", "id"),
-    "replaced": ("mpid", "id"),
+    "replaced": ("mpid", "id", "leaves", "price"),
     "rejected": ("mpid", "id", "reason", "text", "cmd"),
     "trade": ("price", "qty", "buy_mpid", "buy", "sell_mpid", "sell", "taker"),
     "routed": ("mpid", "id", "venue", "price", "qty"),
