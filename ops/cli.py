@@ -1,10 +1,12 @@
 """The `curb` program: finds the subcommand, runs it, and turns any refusal into one line."""
 
+import contextlib
 import importlib
 import os
 import pkgutil
 import signal
 import sys
+from pathlib import Path
 from types import FrameType
 
 import typer
@@ -34,7 +36,16 @@ def _fail(message: object, status: int) -> None:
     sys.exit(status)
 
 
+def _show_notice() -> None:
+    """Say, once, what the build had to say: that it found no C compiler."""
+    notice = Path(__file__).with_name("notice.txt")
+    with contextlib.suppress(OSError):
+        print(f"curb: {notice.read_text()}", end="", file=sys.stderr)
+        notice.unlink()
+
+
 def main() -> None:
+    _show_notice()
     # Leave by an exception, so that every `with` block stops what it started.
     signal.signal(signal.SIGTERM, _interrupt)
     signal.signal(signal.SIGHUP, _interrupt)
