@@ -24,7 +24,8 @@ def price_bands(reference: int, prev_close: int, tier: int, closing: bool) -> tu
         width = reference * 20
     else:
         width = min(15 * CENT * 100, reference * 75)
-    return _on_grid(reference * 100 - width * doubled), _on_grid(reference * 100 + width * doubled)
+    lower = _on_grid(reference * 100 - width * doubled)
+    return lower, max(_on_grid(reference * 100 + width * doubled), lower + SUBPENNY)
 
 
 def _on_grid(hundredfold: int) -> int:
@@ -56,6 +57,8 @@ def hours_from(t: int, always_open: bool) -> Hours:
     day = calendar.hours_from(t, named("american"))
     if t >= day.late + CLOSING_PRINT_DELAY:
         day = calendar.hours_from(day.closed, named("american"))
+    if day.late == NEVER:  # the calendar has run out
+        return Hours(NEVER, NEVER, NEVER, NEVER)
     return Hours(day.core, day.late - WIDER_FOR, day.late, day.late + CLOSING_PRINT_DELAY)
 
 

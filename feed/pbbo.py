@@ -1,11 +1,11 @@
 """The best bid and offer after each quote, as a table."""
 
 import csv
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Final, TextIO
 
 from feed.files.events import csv_cell
-from shards.calendar import midnight_after
 from shards.commands import Command
 from shards.errors import InputError
 from shards.limits import MAX_VENUES
@@ -17,14 +17,12 @@ COLUMNS: Final = ("time", "sym", "bid", "bid_qty", "bid_venues", "ask", "ask_qty
 
 
 def write_pbbo(quotes: Iterable[Command], out: TextIO) -> None:
-    """A row for each quote. Each symbol begins each day with no quotes, as its book does."""
+    """A row for each quote."""
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(COLUMNS)
-    montages: dict[str, tuple[Montage, int]] = {}
+    montages: defaultdict[str, Montage] = defaultdict(Montage)
     for _, t, sym, venue, bid, bid_qty, ask, ask_qty in quotes:
-        if sym not in montages or t >= montages[sym][1]:
-            montages[sym] = (Montage(), midnight_after(t))
-        montage = montages[sym][0]
+        montage = montages[sym]
         montage.update(venue, bid, bid_qty, ask, ask_qty)
         if len(montage.slots) > MAX_VENUES:
             raise InputError(f"{sym} is quoted by more than {MAX_VENUES} venues")

@@ -9,7 +9,7 @@ from feed.files import fields
 from feed.files.dates import Dates
 from feed.files.flows import Flow, is_flow
 from feed.files.rulebooks import load_rulebook
-from feed.files.table import Layout, Lines, Row, Table, is_blank, match_header
+from feed.files.table import DELIMITERS, Layout, Lines, Row, Table, is_blank, match_header
 from feed.files.text import Source
 from shards import commands
 from shards.commands import Command
@@ -47,13 +47,22 @@ class CommandReader:
     def batches(self, lines: Lines | None = None) -> Iterator[list[Command]]:
         """As many commands at a time as can be read without waiting, so a live pipe works."""
         lines = lines or Lines(self.source)
+        delimiters: list[int] = []
         for number, line in lines.opening():
-            if line.lstrip().startswith(("{", "[")):
-                break
+            if "{" in line:
+                return self._json_batches(lines)
+            delimiters.append(max(map(line.count, DELIMITERS)))
             if header := match_header(line, COMMANDS) or match_header(line, ORDERS):
                 return self._table_batches(Table(lines, header, number))
             if is_flow(line):
                 return self._flow_batches(lines)
+        if (
+            len(delimiters) > 1 and min(delimiters[-2:]) > 1
+        ):  # say so once, and not for each of its rows
+            raise InputError(
+                f"{self.source.name}:1: it is a table, but no header has cmd, "
+                "or sym, id, side and qty"
+            )
         return self._json_batches(lines)
 
     def command(self, given: Fields) -> Command:

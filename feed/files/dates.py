@@ -16,7 +16,8 @@ _MONTHS: Final = (
 _SPREADSHEET_EPOCH: Final = date(1899, 12, 30)
 _REMEMBERED: Final = 4096
 
-_COMPACT_DATE: Final = re.compile(r"(\d{4})(\d\d)(\d\d)(?:\.0+)?", re.ASCII)
+_COMPACT_DATE: Final = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[.,]0+)?", re.ASCII)
+_GROUPED_DATE: Final = re.compile(r"\d\d([,. '])\d{3}\1\d{3}", re.ASCII)  # as if it were a number
 _YEAR_FIRST: Final = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)", re.ASCII)
 _YEAR_LAST: Final = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)", re.ASCII)
 _DAY_THEN_NAME: Final = re.compile(r"(\d\d?)[-/. ]*([a-z]{3,9})[-/., ]*(\d{4}|\d\d)", re.ASCII)
@@ -110,6 +111,8 @@ class Dates:
         return parse_time(f"{day}T00:00{zone}", 0) + clock
 
     def _read_day(self, text: str) -> date:
+        if found := _GROUPED_DATE.fullmatch(text):
+            text = text.replace(found[1], "")
         if found := _COMPACT_DATE.fullmatch(text) or _YEAR_FIRST.fullmatch(text):
             return _date(found[1], found[2], found[3])
         if found := _YEAR_LAST.fullmatch(text):
@@ -162,4 +165,4 @@ def _date(year: str, month: str | int, day: str | int) -> date:
     try:
         return date(full_year, int(month), int(day))
     except ValueError:
-        raise InputError(f"{full_year} has no day {day} in month {month}") from None
+        raise InputError(f"{full_year} has no day {int(day)} in month {int(month)}") from None

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -17,15 +18,16 @@ from shards.events import FIELDS, Event, render
 COLUMNS: Final = tuple(
     dict.fromkeys(["event", "sym", "seq", "t", *(name for row in FIELDS.values() for name in row)])
 )
-_FORMULA_STARTS: Final = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
+# Where commas are decimal marks, a spreadsheet begins a new cell after each semicolon.
+_FORMULA_START: Final = re.compile(r'(?:^|[;\t\r\n])(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
 _encoder: Final = msgspec.json.Encoder()
 
 
 def csv_cell(value: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
-    if isinstance(value, str) and value.lstrip().startswith(_FORMULA_STARTS):
-        return "'" + value
-    return _encoder.encode(value).decode() if isinstance(value, list) else value
+    if isinstance(value, list):
+        value = _encoder.encode(value).decode()
+    return _FORMULA_START.sub(r"\g<0>'", value) if isinstance(value, str) else value
 
 
 def as_json_lines(events: Iterable[Event]) -> bytes:
@@ -35,12 +37,8 @@ def as_json_lines(events: Iterable[Event]) -> bytes:
 def as_csv(events: Iterable[Event]) -> bytes:
     """Rows under COLUMNS."""
     text = io.StringIO()
-    plain = csv.writer(text, lineterminator="\n")
-    # A spreadsheet that splits on semicolons would begin a cell after one that is not in quotes.
-    quoting = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_NONNUMERIC)
-    for shown in map(render, events):
-        row = [csv_cell(shown.get(column)) for column in COLUMNS]
-        (quoting if any(type(cell) is str and ";" in cell for cell in row) else plain).writerow(row)
+    rows = ([csv_cell(shown.get(column)) for column in COLUMNS] for shown in map(render, events))
+    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()
 
 

@@ -70,7 +70,8 @@ def from_json(line: str) -> Fields:
     except ArithmeticError:
         raise InputError("a number's exponent is out of range") from None
     if not isinstance(fields, dict):
-        raise InputError('a command is one JSON object on a line, such as {"cmd": "clock"}')
+        fix = "; `jq -c '.[]'` unpacks a list" if isinstance(fields, list) else ""
+        raise InputError(f"a command is one JSON object on a line{fix}")
     if line.count('":') != len(fields):  # msgspec would keep the last of two, and say nothing
         json.loads(line, object_pairs_hook=_refuse_repeats, parse_int=str)
     sym = fields.get("sym")

@@ -9,6 +9,7 @@ from typing import Final
 
 from feed.files.dates import day_in_name
 from feed.files.names import ticker
+from feed.files.numbers import Numbers
 from feed.files.table import DELIMITERS, Header, Layout, Lines, Row, Table, match_header, split
 from feed.files.text import Source
 from shards import commands
@@ -36,9 +37,8 @@ LOBSTER: Final = Layout(
     ("time", "type", "id", "size", "price", "direction"),
 )
 
-_MESSAGE: Final = re.compile(r"\d{1,5}([.,]\d+)?\|[1-7]\|-?\d+\|\d+\|-?\d+\|-?1(\|[^|]*)?")
 _SIDES: Final = {"buy": BUY, "sell": SELL}
-_DIRECTIONS: Final = {"1": BUY, "-1": SELL}
+_DIRECTIONS: Final = {1.0: BUY, -1.0: SELL}
 _DAY: Final = commands.order("", "", BUY, 0)[8]
 _IOC: Final = commands.order("", "", BUY, 0, tif="ioc")[8]
 
@@ -60,10 +60,20 @@ def _header(line: str, number: int) -> tuple[Header, int] | None:
         return header, number
     for delimiter in DELIMITERS:
         cells = [cell.strip() for cell in split(line, delimiter)]
-        if len(cells) >= len(LOBSTER.columns) and _MESSAGE.fullmatch("|".join(cells).rstrip("|")):
+        if _is_message(cells, Numbers(delimiter)):
             headings = [*LOBSTER.columns, "mpid"]
             return Header(LOBSTER, delimiter, headings[: len(cells)], list(range(6))), number - 1
     return None
+
+
+def _is_message(cells: list[str], numbers: Numbers) -> bool:
+    try:
+        _, kind, _, _, _, direction = [
+            Decimal(numbers.decimal(cell, "", True)) for cell in cells[:6]
+        ]
+    except ValueError:
+        return False
+    return _ADD <= kind <= _LAST_TYPE and direction in (1, -1) and not any(cells[7:])
 
 
 class Flow:
@@ -88,7 +98,7 @@ class Flow:
             r"([A-Za-z.]{1,10})_\d{4}-\d\d-\d\d", source.path.name if source.path else ""
         )
         self.sym = sym or (ticker(named[1]) if named else "FLOW")
-        self.skipped = 0
+        self.skipped = self._executions = 0
         # LOBSTER counts from the clock's midnight, and no trading day changes its clocks.
         self._midnight = at(day_in_name(source.path) or day or day_of(DEFAULT_START), 0)
         self._sizes: dict[str, tuple[int, int]] = {}  # each live order's total, and what is left
@@ -133,7 +143,8 @@ class Flow:
 
     def _message(self, row: Row) -> Command | None:
         numbers = self._table.numbers
-        t, kind, id = self._time(row[0]), numbers.count(row[1], "type"), _order_id(row[2])
+        t, kind = self._time(row[0]), numbers.count(row[1], "type")
+        id = str(numbers.count(row[2], "order id"))
         if not _ADD <= kind <= _LAST_TYPE:
             raise InputError(f"type {kind} is not from {_ADD} to {_LAST_TYPE}")
         if kind > _EXECUTE or (kind != _ADD and id not in self._sizes):
@@ -143,7 +154,7 @@ class Flow:
             numbers.count(row[3], "size"),
             _limit(numbers.count(row[4], "price") * SUBPENNY),
         )
-        side = _DIRECTIONS.get(row[5])
+        side = _DIRECTIONS.get(float(numbers.decimal(row[5], "direction", whole=True)))
         if side is None:
             raise InputError(f"direction {row[5][:40]!r} is not 1 or -1")
         if kind == _ADD:
@@ -153,7 +164,8 @@ class Flow:
         if kind != _DELETE and left > qty:
             self._sizes[id] = (total if kind == _EXECUTE else total - qty, left - qty)
         if kind == _EXECUTE:  # its direction is the resting order's
-            taker = f"x{self._table.line}"
+            self._executions += 1
+            taker = f"x{self._executions}"
             return (commands.ORDER, t, self.sym, "", taker, BUY + SELL - side, qty, price, _IOC)
         if kind == _REDUCE and left > qty:
             return commands.replace(self.sym, id, total - qty, t=t)
@@ -169,7 +181,7 @@ class Flow:
 def _order_id(text: str) -> str:
     if not 0 < len(text) <= MAX_ID_LENGTH or not text.isprintable():
         raise InputError(f"the id {text[:40]!r} is not 1 to {MAX_ID_LENGTH} printable characters")
-    return text
+    return text.removesuffix(".0")  # as pandas writes a whole number
 
 
 def _limit(price: int) -> int:

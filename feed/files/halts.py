@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Final, NamedTuple
 
 from feed.files.dates import Dates
-from feed.files.names import checked, ticker
+from feed.files.names import ticker
 from feed.files.table import Layout, Lines, Row, Table
 from feed.files.text import Source
 from shards import commands
@@ -59,7 +59,9 @@ def read_halts(
     for halt in _closed_by_later_halts(halts):
         if (wanted is None or halt.sym in wanted) and halt.start < end and halt.end > start:
             found += _commands(halt, max(halt.start, start), end)
-    return sorted(found, key=lambda command: (command[1], command[0] == commands.HALT, command[2]))
+    return sorted(
+        set(found), key=lambda command: (command[1], command[0] == commands.HALT, command)
+    )
 
 
 def _dates(cells: list[str]) -> Dates:
@@ -80,7 +82,7 @@ def _halt(row: Row, dates: Dates, resume_dates: Dates) -> _Halt:
         end = dates.instant(row[5], resume_dates.day(row[4]) if row[4] else day)
     if end < start:
         raise InputError("the halt ends before it begins")
-    return _Halt(start, end, checked(ticker(row[2]), "symbol"), row[3].lower().startswith(_PAUSES))
+    return _Halt(start, end, ticker(row[2]), row[3].lower().startswith(_PAUSES))
 
 
 def _closed_by_later_halts(halts: list[_Halt]) -> list[_Halt]:

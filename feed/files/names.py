@@ -7,6 +7,7 @@ from shards.errors import InputError
 from shards.limits import MAX_NAME_LENGTH
 
 _SUFFIXED: Final = re.compile(r"([A-Z]{1,6})(?: +|[./])([A-Z]{1,4}(?:[ ./][A-Z]{1,2})?)")
+_TICKER: Final = re.compile(r"[A-Z0-9]+(?:[-./_$+=^#*~][A-Z0-9]+)*[-$+=^#*~]?")
 _PREFERRED: Final = re.compile(r"([A-Z]{1,6})[$p]([A-Z]?)")
 _RIGHTS_OR_WHEN_ISSUED: Final = re.compile(r"([A-Z]{1,6})([rw])")
 
@@ -29,13 +30,9 @@ def respell(sym: str) -> str:
 def ticker(root: str, suffix: str = "") -> str:
     """A symbol from a table or an option, where letter case means nothing but in `ABRpA`."""
     root, suffix = root.strip(), suffix.strip()
-    return respell((f"{root} {suffix}" if suffix else respell(root)).upper())
-
-
-def checked(name: str, what: str) -> str:
-    """A symbol or a venue from a published file, which has not been through `parse_command`."""
-    if not 0 < len(name) <= MAX_NAME_LENGTH or not name.isprintable():
-        raise InputError(
-            f"the {what} {name[:40]!r} is not 1 to {MAX_NAME_LENGTH} printable characters"
-        )
-    return name
+    sym = respell((f"{root} {suffix}" if suffix else respell(root)).upper())
+    if not root:
+        raise InputError("the symbol is missing")
+    if not _TICKER.fullmatch(sym) or len(sym) > MAX_NAME_LENGTH:
+        raise InputError(f"{f'{root} {suffix}'.strip()[:40]!r} is not a symbol such as BRK.B")
+    return sym

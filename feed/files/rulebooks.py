@@ -1,5 +1,6 @@
 """A user's rulebook file."""
 
+import re
 from pathlib import Path
 
 from feed.files.text import Source
@@ -22,8 +23,9 @@ def load_rulebook(name: str, folder: Path | None = None) -> str:
         text += "\n".join(block) + "\n"
         if len(text) > MAX_LINE_BYTES:
             raise InputError(f"{path}: a rulebook is at most {MAX_LINE_BYTES:,} bytes")
-    # A comment in an old code page does no harm.
-    return compile_toml(text.encode(errors="replace").decode(), str(path))
+    if re.search("(?m)^[^#\n]*[\udc80-\udcff]", text):  # a comment in an old code page is harmless
+        raise InputError(f"{path}: it is not UTF-8: save it as UTF-8")
+    return compile_toml(text.replace("\xa0", " "), str(path))
 
 
 def _is_file(path: Path) -> bool:

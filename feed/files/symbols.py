@@ -30,7 +30,7 @@ DIRECTORY: Final = Layout(
         **{name: (name,) for name in _SETTINGS},
     },
     ("sym",),
-    trailer=r"File Creation Time|END_FILE|END\W+\d{8}",
+    trailer=r".*(File Creation Time|END_FILE)|END\W+\d{8}",
 )
 _BARE_SYMBOL: Final = re.compile(r"[A-Za-z][A-Za-z0-9]{0,7}([ ./$-][A-Za-z.]{0,5})?")
 _GROUPS: Final = {"c": "control", "1": "g1", "2": "g2", "3": "g3"}
@@ -77,6 +77,8 @@ def _directory(table: Table, reader: CommandReader) -> Iterator[Command]:
         suffix, cqs, test = cells.pop("suffix"), cells.pop("cqs"), cells.pop("test")
         if table.is_furniture() or test.upper() == "Y":
             return None
+        if table.has("test") and test.upper() != "N":
+            raise InputError(f"the test flag is {test[:40]!r}, not Y or N")
         # ACT's spelling cannot tell a warrant from a class, so take the tape's where it says more.
         says_more = "." in cqs or not (cqs.isupper() or cqs.islower())
         cells["sym"] = ticker(cqs if cqs and says_more else cells["sym"], suffix)

@@ -18,7 +18,7 @@ Row = Sequence[str]
 
 DELIMITERS: Final = ",|;\t"
 MAX_TITLE_LINES: Final = 50
-_INDEX: Final = re.compile(r"|index|unnamed\d+")
+_ASIDE: Final = re.compile(r"|index|unnamed\d+|(note|comment|remark)s?")
 _BLANK: Final = DELIMITERS + ' "\xa0\0'
 
 
@@ -123,6 +123,7 @@ class Table:
         self._trailer = re.compile(rf'[\s"]*(?:{header.layout.trailer or "(?!)"})', re.IGNORECASE)
         self._unclosed = ""  # the start of a row that has a line end inside quotes
         self._unclosed_line = 0
+        self._has_short_rows = False
         places = dict(zip(header.layout.columns, header.places, strict=True))
         self._least_cells = max(places[column] for column in header.layout.required) + 1
         self._present = {column for column, place in places.items() if place >= 0}
@@ -150,11 +151,11 @@ class Table:
         return column in self._present
 
     def unknown_headings(self) -> list[str]:
-        """The columns that are not read, but for nameless ones and an index that pandas added."""
+        """The columns that are not read, but for notes and an index that pandas added."""
         return [
             heading
             for place, heading in enumerate(self.header.headings)
-            if place not in self.header.places and not _INDEX.fullmatch(self._keys[place])
+            if place not in self.header.places and not _ASIDE.fullmatch(self._keys[place])
         ]
 
     def refuse_near_misses(self) -> None:
@@ -222,8 +223,12 @@ class Table:
                     self._unclosed_line = self.line
                 self._unclosed = line
                 return []
-        if len(cells) < self._least_cells or any(cell.strip() for cell in cells[width:]):
-            raise InputError(f"the row has {len(cells)} cells, and the header {width}")
+        # Some programs leave out a row's last empty cells, but a download can stop in mid-row too.
+        published = self.header.layout.trailer
+        cut = bool(published) and self.source.ends_mid_line and not self._has_short_rows
+        if len(cells) < (width if cut else self._least_cells) or "".join(cells[width:]).strip():
+            raise InputError(f"the header has {width} cells, but this row has {len(cells)}")
+        self._has_short_rows |= len(cells) < width
         return cells + [""] * (width - len(cells))
 
     def _drop_unclosed(self) -> None:

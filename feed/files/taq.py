@@ -5,16 +5,16 @@ from datetime import date
 from typing import Final
 
 from feed.files.dates import Dates, day_in_name, time_of_day
-from feed.files.names import checked, ticker
+from feed.files.names import ticker
 from feed.files.table import Layout, Lines, Row, Table
 from feed.files.text import Source
 from shards import commands
 from shards.commands import OPENING_PRINT, REGULAR_PRINT, Command
 from shards.errors import InputError
-from shards.limits import MAX_SYMBOLS
+from shards.limits import MAX_NAME_LENGTH, MAX_QUOTED_SHARES, MAX_SYMBOLS
 from shards.times import DEFAULT_START, at, day_of
 
-_TRAILER: Final = r"END\b"
+_TRAILER: Final = r"END[\W\d]*$"
 _SHARED: Final = {
     "date": ("DATE",),
     "time": ("TIME_M", "Time", "timestamp", "datetime", "DT", "t"),
@@ -53,7 +53,6 @@ TRADES: Final = Layout(
 _BID_PROTECTED: Final = frozenset(("", "R", "O", "Y", "A"))
 _ASK_PROTECTED: Final = frozenset(("", "R", "O", "Y", "B"))
 _SIZES_IN_SHARES_FROM: Final = at(date(2025, 11, 3), 0)  # the tapes counted round lots until then
-_MOST_SHARES: Final = 10**15
 
 _SETS_LAST_SALE: Final = " @FO6EKX5L"
 _STANDS: Final = (0, 1)  # good, or corrected in place
@@ -76,7 +75,7 @@ class _Tape:
         """The row's symbol, or nothing if it is not wanted."""
         sym = self._symbols.get((row[2], row[3]))
         if sym is None:
-            sym = checked(ticker(row[2], row[3]) if row[2] else "", "symbol")
+            sym = ticker(row[2], row[3])
             if self._wanted is not None and sym not in self._wanted:
                 sym = ""
             if len(self._symbols) < MAX_SYMBOLS:
@@ -111,14 +110,20 @@ def read_quotes(
         sym = tape.symbol(row)
         if not sym:
             return None
-        t, venue, condition = tape.time(row), checked(row[4].upper(), "venue"), row[9].upper()
+        t, venue, condition = tape.time(row), row[4].upper(), row[9].upper()
         lot = 1 if t >= _SIZES_IN_SHARES_FROM else lots.get(sym, 100)
         bid, bid_qty = numbers.price(row[5], "bid"), numbers.count(row[6], "bid size") * lot
         ask, ask_qty = numbers.price(row[7], "ask"), numbers.count(row[8], "ask size") * lot
+        if not venue.isalnum() or len(venue) > MAX_NAME_LENGTH:
+            raise InputError(f"the venue {row[4][:40]!r} is not a code such as N or XNYS")
+        if (bid_qty and not row[5]) or (ask_qty and not row[7]):
+            raise InputError("a side has a size but no price")
+        if (bid and not row[6]) or (ask and not row[8]):
+            raise InputError("a side has a price but no size")
         if len(condition) > 1:
             raise InputError(f"the quote condition {row[9][:40]!r} is not one letter")
-        if bid_qty > _MOST_SHARES or ask_qty > _MOST_SHARES:
-            raise InputError(f"a size is over {_MOST_SHARES:,} shares")
+        if bid_qty > MAX_QUOTED_SHARES or ask_qty > MAX_QUOTED_SHARES:
+            raise InputError(f"a size is over {MAX_QUOTED_SHARES:,} shares")
         if not bid or not bid_qty or condition not in _BID_PROTECTED:
             bid = bid_qty = 0
         if not ask or not ask_qty or condition not in _ASK_PROTECTED:

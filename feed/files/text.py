@@ -64,6 +64,7 @@ class Source:
         self.report = report
         self.on_read = on_read
         self.bad_lines = 0
+        self.ends_mid_line = False
         if self.path is not None and (self.path.is_dir() or not self.path.exists()):
             cause = "it is a folder, not a file" if self.path.is_dir() else "no such file"
             raise InputError(f"{self.name}: {cause}")
@@ -89,6 +90,7 @@ class Source:
             if lines:
                 yield lines
         if rest := rest.rstrip("\x1a"):  # DOS ended a file so
+            self.ends_mid_line = True
             yield [rest]
 
     def _texts(self) -> Iterator[str]:
