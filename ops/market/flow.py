@@ -160,12 +160,12 @@ class Market:
         )
 
     def _quote(self, stock: _Stock, venue: int) -> None:
-        """The first venue is always at the best prices; the others are there half the time."""
+        """The first venue is always at the best prices; the others are there a fifth of the time."""
         random, touch = self._random, stock.touch
         bid, ask = touch.bid, touch.ask
         if venue:
-            bid -= stock.tick * max(0, int(random.randrange(4)) - 1)
-            ask += stock.tick * max(0, int(random.randrange(4)) - 1)
+            bid -= stock.tick * random.randrange(5)
+            ask += stock.tick * random.randrange(5)
         stock.bids[venue], stock.asks[venue] = bid, ask
         bid_qty: int = 100 + 100 * random.randrange(10)
         ask_qty: int = 100 + 100 * random.randrange(10)

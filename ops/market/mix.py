@@ -1,6 +1,5 @@
 """The mix: how often each thing happens in the made-up market. mix.toml has the defaults."""
 
-import math
 import tomllib
 from importlib.resources import files
 from pathlib import Path
@@ -11,6 +10,9 @@ from msgspec import Meta
 
 from shards.errors import InputError
 from shards.limits import MAX_LIVE_ORDERS, MAX_VENUES
+
+
+_MOST_WEIGHT = 10**9
 
 
 class Mix(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -48,9 +50,9 @@ def _reweigh(table: str, weights: dict[str, float], changes: dict[str, float]) -
     for name, weight in changes.items():
         if name not in weights:
             raise InputError(f"[{table}] has no {name[:40]!r}: use one of {', '.join(weights)}")
-        if type(weight) not in (int, float) or not 0 <= weight < math.inf:
-            raise InputError(f"[{table}] {name} must be a number, 0 or more")
+        if type(weight) not in (int, float) or not 0 <= weight <= _MOST_WEIGHT:
+            raise InputError(f"[{table}] {name} must be a number from 0 to {_MOST_WEIGHT:,}")
     merged = weights | changes
-    if not any(merged.values()):
+    if sum(merged.values()) < 1 / _MOST_WEIGHT:
         raise InputError(f"[{table}] needs a weight above 0")
     return merged

@@ -13,7 +13,8 @@ from shards.prices import CENT, DOLLAR, NICKEL, SUBPENNY
 BEHIND: Final = 0  # at the bid or a few ticks under it
 INSIDE: Final = 1  # from the bid to just under the offer
 ACROSS: Final = 2  # at the offer or a tick over it
-NO_PRICE: Final = 3
+AROUND: Final = 3  # from the bid to a tick over the offer, for an order that the quote prices
+NO_PRICE: Final = 4
 
 FIRMS: Final = ("ALFA", "BRVO", "CHLY", "DLTA", "ECHO", "FXTR", "GOLF", "HTEL")
 _LOTS: Final = (1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2, 3, 3, 5, 5, 10)
@@ -41,7 +42,10 @@ KINDS: Final[dict[str, Kind]] = {
     "limit_ioc_mts": Kind(ACROSS, tif="ioc", mts=0),
     "limit_marketable": Kind(ACROSS),
     "limit_routable_ioc": Kind(ACROSS, tif="routable_ioc"),
-    "limit_stp": Kind(INSIDE, stp="newest"),
+    "limit_stp_newest": Kind(INSIDE, stp="newest"),
+    "limit_stp_oldest": Kind(INSIDE, stp="oldest"),
+    "limit_stp_decrement": Kind(ACROSS, tif="ioc", stp="decrement"),
+    "limit_stp_both": Kind(ACROSS, tif="ioc", stp="both"),
     "limit_cancel_if_repriced": Kind(BEHIND, cancel_if_repriced=True),
     "limit_all_sessions": Kind(BEHIND, sessions=("early", "core", "late")),
     "reserve": Kind(BEHIND, display=0),
@@ -52,15 +56,15 @@ KINDS: Final[dict[str, Kind]] = {
     "non_displayed": Kind(BEHIND, type="non_displayed"),
     "non_displayed_alo": Kind(BEHIND, type="non_displayed", alo=True),
     "non_displayed_remove": Kind(INSIDE, type="non_displayed", non_display_remove=True),
-    "mpl": Kind(INSIDE, type="mpl"),
-    "mpl_alo": Kind(INSIDE, type="mpl", alo=True),
+    "mpl": Kind(AROUND, type="mpl"),
+    "mpl_alo": Kind(AROUND, type="mpl", alo=True),
     "mpl_ioc": Kind(ACROSS, type="mpl", tif="ioc"),
-    "mpl_mts": Kind(INSIDE, type="mpl", mts=0, mts_mode="each"),
+    "mpl_mts": Kind(AROUND, type="mpl", mts=0, mts_mode="each"),
     "tracking": Kind(INSIDE, type="tracking"),
-    "primary_peg": Kind(INSIDE, type="primary_peg"),
-    "market_peg": Kind(INSIDE, type="market_peg", offset=0),
-    "discretionary_peg": Kind(INSIDE, type="discretionary_peg"),
-    "discretionary_peg_mts": Kind(INSIDE, type="discretionary_peg", mts=0),
+    "primary_peg": Kind(AROUND, type="primary_peg"),
+    "market_peg": Kind(AROUND, type="market_peg", offset=0),
+    "discretionary_peg": Kind(AROUND, type="discretionary_peg"),
+    "discretionary_peg_mts": Kind(AROUND, type="discretionary_peg", mts=0),
     "iso_day": Kind(BEHIND, type="iso"),
     "iso_day_alo": Kind(BEHIND, type="iso", alo=True),
     "iso_ioc": Kind(ACROSS, type="iso", tif="ioc"),
@@ -138,6 +142,8 @@ class OrderMaker:
             ticks = -random.randrange(1 + random.randrange(10))
         elif kind.place == INSIDE:
             ticks = random.randrange(spread)
+        elif kind.place == AROUND:
+            ticks = random.randrange(spread + 2)
         else:
             ticks = spread + (1 if random.randrange(8) == 0 else 0)
         price: int = bid + ticks * tick if side == BUY else ask - ticks * tick
