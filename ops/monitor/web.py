@@ -1,7 +1,6 @@
 """A small read-only HTTP server: sockets, limits and headers. What it answers is its caller's."""
 
 import gzip
-import logging
 import socket
 import socketserver
 import sys
@@ -13,6 +12,7 @@ from http.server import BaseHTTPRequestHandler
 from typing import Any, Final, NamedTuple
 from urllib.parse import parse_qsl
 
+from cluster.logs import log
 from shards.errors import CurbError, InputError
 
 MAX_CONNECTIONS: Final = 128
@@ -25,8 +25,6 @@ _HEADERS: Final = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; base-uri 'none'",
     "X-Content-Type-Options": "nosniff",
 }
-
-log = logging.getLogger(__name__)
 
 
 class Response(NamedTuple):
@@ -59,7 +57,10 @@ class _Handler(BaseHTTPRequestHandler):
     def _answer(self) -> bytes:
         """Send the headers, and return the body that they describe."""
         path, _, query = self.path.partition("?")
-        body, content_type, status = self.server.respond(path, dict(parse_qsl(query)))
+        try:
+            body, content_type, status = self.server.respond(path, dict(parse_qsl(query)))
+        except InputError as error:
+            body, content_type, status = plain(HTTPStatus.BAD_REQUEST, str(error))
         self.send_response(status)
         if len(body) >= COMPRESS_FROM_BYTES and "gzip" in self.headers.get("Accept-Encoding", ""):
             body = gzip.compress(body, compresslevel=1)
@@ -75,7 +76,7 @@ class _Handler(BaseHTTPRequestHandler):
         return "curb"
 
     def log_message(self, format: str, *args: Any) -> None:
-        log.debug(format, *args)
+        """Scrapes and probes would drown the log."""
 
 
 class _Server(socketserver.ThreadingTCPServer):
@@ -102,7 +103,7 @@ class _Server(socketserver.ThreadingTCPServer):
 
     def handle_error(self, request: Any, client_address: Any) -> None:
         if not isinstance(sys.exception(), OSError):  # a reader that left is no fault of ours
-            log.exception("an HTTP request failed")
+            log("error", "an HTTP request failed", reason=repr(sys.exception()))
 
 
 @contextmanager
