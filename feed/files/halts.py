@@ -56,9 +56,10 @@ def read_halts(
         except InputError as error:
             source.bad_line(line, error)
     found: list[Command] = []
-    for halt in _closed_by_later_halts(halts):
-        if (wanted is None or halt.sym in wanted) and halt.start < end and halt.end > start:
-            found += _commands(halt, max(halt.start, start), end)
+    for halt in _with_ends(halts):
+        begins = max(halt.start, start)
+        if (wanted is None or halt.sym in wanted) and begins < min(halt.end, end):
+            found += _commands(halt, begins, end)
     return sorted(
         set(found), key=lambda command: (command[1], command[0] == commands.HALT, command)
     )
@@ -85,15 +86,17 @@ def _halt(row: Row, dates: Dates, resume_dates: Dates) -> _Halt:
     return _Halt(start, end, ticker(row[2]), row[3].lower().startswith(_PAUSES))
 
 
-def _closed_by_later_halts(halts: list[_Halt]) -> list[_Halt]:
+def _with_ends(halts: list[_Halt]) -> list[_Halt]:
+    """NYSE lists an overnight halt twice, once with no end. Others end in a later row."""
+    once = {(halt.start, halt.sym): halt for halt in sorted(halts, reverse=True)}
     ends: dict[str, int] = {}
-    closed = []
-    for halt in sorted(halts, reverse=True):
-        if halt.end == NEVER:
+    ended = []
+    for halt in once.values():
+        if halt.end == NEVER and not halt.is_pause:
             halt = halt._replace(end=ends.get(halt.sym, NEVER))
-        ends[halt.sym] = halt.end
-        closed.append(halt)
-    return closed
+        ends[halt.sym] = halt.start if halt.is_pause else halt.end  # only what trades can pause
+        ended.append(halt)
+    return ended
 
 
 def _commands(halt: _Halt, t: int, end: int) -> list[Command]:
