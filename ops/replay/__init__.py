@@ -1,0 +1,1 @@
+"""Real market data through the books, and what came of it: `curb replay` and `curb compare`."""
