@@ -1,6 +1,6 @@
 """The FIX 4.2 gateway. docs/fix.md describes it from outside.
 
-Only `server` (sockets) and `store` (Redis) do I/O. The rest is one state machine, `gateway`:
+`server`, `sockets` and `store` do the I/O. Behind them is one state machine, `gateway`:
 
     bytes ─► codec ─► acceptor ─► session ─► desk ─► commands
     bytes ◄─ codec ◄───────────── session ◄─ desk ◄─ events

@@ -66,6 +66,19 @@ class Table(Generic[Row]):
         self._was_stored.setdefault(number, number in self._rows)
 
 
+class Cell(Generic[Row]):
+    """A table of one row."""
+
+    def __init__(self, table: Table[Row], default: Row) -> None:
+        stored = table.get(0)
+        self.value = default if stored is None else stored
+        self._table = table
+
+    def set(self, value: Row) -> None:
+        self.value = value
+        self._table.put(0, value)
+
+
 class Ledger:
     """A stored row is msgpack, under the name `table:firm:number`."""
 

@@ -19,6 +19,7 @@ def _option(panel: str, text: str, **details: Any) -> Any:
 
 
 _SIZE, _DISK, _HOSTS = "Size", "Safety", "Several machines"
+_FIX = "FIX gateway"
 
 
 def command(
@@ -77,11 +78,23 @@ def command(
     ray_nodes: Annotated[
         int, _option(_HOSTS, "Wait for so many nodes before placing the shards.", min=1)
     ] = 1,
+    firms: Annotated[
+        Path | None, _option(_FIX, "Who may log on, in TOML. Starts the gateway.", metavar="FILE")
+    ] = None,
+    fix_port: Annotated[int, _option(_FIX, "0 picks a free port.", min=0, max=65535)] = 9878,
+    fix_host: Annotated[str, _option(_FIX, "The address that FIX is served on.")] = "127.0.0.1",
+    fix_tls_cert: Annotated[
+        Path | None, _option(_FIX, "Serve only TLS, with this PEM certificate.", metavar="FILE")
+    ] = None,
+    fix_tls_key: Annotated[
+        Path | None, _option(_FIX, "Its private key, if in another file.", metavar="FILE")
+    ] = None,
 ) -> None:
     """Run a cluster until it is stopped, carrying on from what its folder holds.
 
     Once it serves, it prints one JSON line with its `http` URL and its `fix` address.
     """
+    from cluster.fix.service import prepared
     from cluster.folder import Folder
     from ops.hosting import hosted
 
@@ -104,9 +117,10 @@ def command(
         pass  # a second `curb up` should hear that the folder is taken, not that the port is
     with (
         suppress(KeyboardInterrupt),  # being stopped is how it is meant to end
+        prepared(firms, fix_host, fix_port, fix_tls_cert, fix_tls_key) as gateway,
         hosted(settings, http_port, http_host, metrics_symbols) as (cluster, http),
     ):
-        fix = None
+        fix = gateway.start(cluster) if gateway else None
         layout = cluster.connection.layout()
         serving = {"http": http, "fix": fix, "shards": layout.shards, "clock": layout.clock}
         print(msgspec.json.encode(serving).decode(), flush=True)
