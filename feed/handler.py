@@ -118,7 +118,7 @@ class FeedHandler:
 
     def _repeats(self, quote: Command) -> bool:
         listing = self.listings.get(quote[2])
-        if listing is None or not _is_sound_quote(quote):
+        if listing is None or not is_sound_quote(quote):
             return False
         montage = listing.montage
         if len(montage.slots) >= MAX_VENUES and quote[3] not in montage.slots:
@@ -186,7 +186,7 @@ class FeedHandler:
         return handler
 
 
-def _is_sound_quote(quote: Command) -> bool:
+def is_sound_quote(quote: Command) -> bool:
     return _is_sound_side(quote[4], quote[5]) and _is_sound_side(quote[6], quote[7])
 
 

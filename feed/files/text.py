@@ -5,6 +5,7 @@ import codecs
 import gzip
 import io
 import lzma
+import os
 import sys
 import zipfile
 import zlib
@@ -115,7 +116,9 @@ class Source:
 
     def _unpacked(self, stack: ExitStack) -> Any:
         """Packing is known by the first bytes, not by the name, so it works on a pipe too."""
-        file = sys.stdin.buffer if self.path is None else stack.enter_context(self.path.open("rb"))
+        # Not sys.stdin: Python aborts at exit if another thread is still waiting on that.
+        opened = os.fdopen(0, "rb", closefd=False) if self.path is None else self.path.open("rb")
+        file = stack.enter_context(opened)
         stored: Any = _Stream(file, self.on_read)
         head: bytes = stored.head
         if head.startswith(b"\x1f\x8b"):

@@ -1,6 +1,6 @@
 """The away market's best prices, for the parts of a replay that read quotes outside a book."""
 
-from feed.handler import _is_sound_quote
+from feed.handler import is_sound_quote
 from shards.commands import Command
 from shards.montage import Montage
 
@@ -12,7 +12,7 @@ class AwayQuote:
 
     def update(self, quote: Command) -> bool:
         """Take in a `quote` command, and say whether a best price has changed."""
-        if _is_sound_quote(quote):
+        if is_sound_quote(quote):
             self._montage.update(*quote[3:8])
         before = self.bid, self.ask
         self.bid, self.ask = self._montage.bids.price(), self._montage.asks.price()
