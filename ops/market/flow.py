@@ -160,7 +160,7 @@ class Market:
         )
 
     def _quote(self, stock: _Stock, venue: int) -> None:
-        """The first venue is always at the best prices; the others are there a fifth of the time."""
+        """The first venue is always at the best prices; the others, a fifth of the time."""
         random, touch = self._random, stock.touch
         bid, ask = touch.bid, touch.ask
         if venue:

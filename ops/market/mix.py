@@ -11,7 +11,6 @@ from msgspec import Meta
 from shards.errors import InputError
 from shards.limits import MAX_LIVE_ORDERS, MAX_VENUES
 
-
 _MOST_WEIGHT = 10**9
 
 

@@ -1,0 +1,1 @@
+"""`curb load`: an open-loop load test of a cluster."""
