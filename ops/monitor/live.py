@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, Final
 
 from cluster.connection import Connection
-from cluster.observer import Observer
+from cluster.observer import FeedStatus, Observer, ShardStatus
 from ops.monitor.activity import Activity
 from ops.monitor.watcher import Reading, Watcher
 from shards import events
@@ -39,17 +39,26 @@ def overview(watcher: Watcher, since: float) -> Answer:
         "problems": reading.problems(),
         "clock": status and status.clock,
         "shards": [
-            {"up": shard.shard in up, "recovering": shard.recovering, "symbols": shard.symbols}
-            | {"lag": shard.lag, "restarts": shard.restarts, "memory": shard.memory_bytes}
+            _actor(shard, reading) | {"symbols": shard.symbols}
             for shard in (status.shards if status else [])
         ],
-        "feed_lag": sum(feed.lag for feed in status.feed) if status else 0,
+        "feeds": [_actor(feed, reading) for feed in (status.feed if status else [])],
         "history": watcher.history.since(since),
         "trades": sum(symbol.stats.trades for _, _, symbol in symbols),
         "live_orders": sum(symbol.stats.live_orders for _, _, symbol in symbols),
         "names": [name for name, _, _ in symbols],
         "marks": [_mark(one, reading.at) if shard in up else "down" for _, shard, one in symbols],
         "busyness": [round(symbol.busyness(reading.at)) for _, _, symbol in symbols],
+    }
+
+
+def _actor(actor: ShardStatus | FeedStatus, reading: Reading) -> Answer:
+    is_known = reading.status is not None
+    return {
+        "up": is_known and actor.up,
+        "recovering": is_known and actor.recovering,
+        "lag": actor.lag,
+        "restarts": actor.restarts,
     }
 
 

@@ -1,16 +1,16 @@
-// Every symbol as a cell, coloured by its state. A refresh touches only the cells that change.
+// Every symbol, coloured by its state: as links while their names fit, and as a mosaic beyond that.
 
 import { byId, count, html, words } from "./show.js";
 
 const MARKS = ["core", "early", "late", "pre_open", "closed", "crumbling", "paused", "halted", "down"];
-const ALWAYS_OFFERED = new Set(["crumbling", "paused", "halted"]);
-const MOST_CELLS = 12000;
-const NAMED_CELL = { width: 52, height: 22, gap: 3 };
+const ALARMS = new Set(["crumbling", "paused", "halted"]);
+const LINK_SIZES = [[96, 40], [68, 30], [54, 24]];
+const LINK_GAP = 3;
 
-const map = byId("map");
-const search = byId("search");
+const [map, links, mosaic, search] = ["map", "links", "mosaic", "search"].map(byId);
 let market = { names: [], marks: [], busyness: [] };
-let cells = [];
+let shown = [];
+let tiling = { columns: 1, pitch: 1 };
 let onlyMark = null;
 
 export const chosen = () => new URLSearchParams(location.hash.slice(1)).get("sym");
@@ -33,71 +33,98 @@ export function showMap(overview) {
 
 function matches() {
   const wanted = search.value.trim().toUpperCase();
-  return [...market.names.keys()].filter(
-    (index) => (!onlyMark || market.marks[index] === onlyMark) && market.names[index].toUpperCase().includes(wanted),
-  );
+  const activity = market.busyness.map(Math.log1p);
+  const least = activity.reduce((one, other) => Math.min(one, other), Infinity);
+  const most = activity.reduce((one, other) => Math.max(one, other), least + 1);
+  return market.names
+    .map((sym, index) => {
+      const mark = market.marks[index];
+      const heat = Math.sqrt((activity[index] - least) / (most - least));
+      return { sym, mark, strength: ALARMS.has(mark) ? 1 : 0.1 + 0.55 * heat };
+    })
+    .filter(({ sym, mark }) => (!onlyMark || mark === onlyMark) && sym.toUpperCase().includes(wanted));
 }
 
 function draw() {
-  const found = matches();
-  const shown = found.slice(0, MOST_CELLS);
-  if (shown.length !== cells.length || shown.some((index, at) => cells[at].sym !== market.names[index])) {
-    lay(shown.map((index) => market.names[index]));
-  }
-  const busiest = Math.log(market.busyness.reduce((most, one) => Math.max(most, one), 100));
-  const current = chosen();
-  shown.forEach((index, at) => {
-    const heat = Math.floor((4.99 * Math.log(Math.max(1, market.busyness[index]))) / busiest);
-    paint(cells[at], market.marks[index], heat, cells[at].sym === current);
-  });
   MARKS.forEach((mark, at) => {
     const number = market.marks.reduce((sum, one) => sum + (one === mark), 0);
-    chips[at].hidden = !number && !ALWAYS_OFFERED.has(mark) && mark !== onlyMark;
+    chips[at].hidden = !number && !ALARMS.has(mark) && mark !== onlyMark;
     chips[at].lastChild.textContent = count(number);
     chips[at].setAttribute("aria-pressed", mark === onlyMark);
   });
+  shown = matches();
   byId("map-note").textContent =
     shown.length < market.names.length
       ? `${count(shown.length)} of ${count(market.names.length)}`
       : `${count(shown.length)} listed, A to Z. A stronger colour is a busier symbol`;
+
+  const [width, height] = [map.clientWidth, map.clientHeight];
+  const room = ([across, down]) => Math.floor(width / (across + LINK_GAP)) * Math.floor(height / (down + LINK_GAP));
+  const size = LINK_SIZES.find((one) => room(one) >= shown.length);
+  [links.hidden, mosaic.hidden] = [!size, Boolean(size)];
+  if (size) drawLinks(size);
+  else drawMosaic(width, height);
 }
 
-function paint(cell, mark, heat, isChosen) {
-  const look = `${mark} ${heat} ${isChosen}`;
-  if (cell.look === look) return;
-  cell.look = look;
-  Object.assign(cell.link.dataset, { mark, heat });
-  cell.link.title = `${cell.sym}: ${words(mark)}`;
-  cell.link.ariaCurrent = isChosen ? "true" : null;
+// A link is kept from one refresh to the next, and with it the focus and a click under way.
+function drawLinks([width, height]) {
+  links.style.setProperty("--width", `${width}px`);
+  links.style.setProperty("--height", `${height}px`);
+  while (links.children.length > shown.length) links.lastChild.remove();
+  const current = chosen();
+  shown.forEach(({ sym, mark, strength }, at) => {
+    const link = links.children[at] ?? links.appendChild(html("a"));
+    if (link.textContent !== sym) Object.assign(link, { textContent: sym, href: linkTo(sym) });
+    Object.assign(link, { title: `${sym}: ${words(mark)}`, ariaCurrent: sym === current ? "true" : null });
+    link.dataset.mark = mark;
+    link.style.setProperty("--strength", `${Math.round(100 * strength)}%`);
+  });
 }
 
-// Cells with names if all of those fit, and otherwise the largest squares that do.
-function fit() {
-  const [width, height] = [map.clientWidth - 4, map.clientHeight - 4];
-  const room = (cell) =>
-    Math.floor((width + cell.gap) / (cell.width + cell.gap)) * Math.floor((height + cell.gap) / (cell.height + cell.gap));
-  const squares = [20, 17, 15, 13, 11, 10, 9, 8, 7, 6, 5, 4].map((side) => ({ width: side, height: side, gap: side > 8 ? 2 : 1 }));
-  const sizes = [{ width: 96, height: 40, gap: 4 }, { width: 66, height: 28, gap: 3 }, NAMED_CELL, ...squares];
-  const size = sizes.find((cell) => room(cell) >= cells.length) ?? sizes.at(-1);
-  for (const [name, pixels] of Object.entries(size)) map.style.setProperty(`--cell-${name}`, `${pixels}px`);
-  map.classList.toggle("named", size.width >= NAMED_CELL.width);
+function drawMosaic(width, height) {
+  if (!width || !height) return;
+  let columns = Math.ceil(Math.sqrt((shown.length * width) / height));
+  while (Math.ceil(shown.length / columns) * (width / columns) > height) columns += 1;
+  tiling = { columns, pitch: width / columns };
+  [mosaic.width, mosaic.height] = [width * devicePixelRatio, height * devicePixelRatio];
+
+  const pen = mosaic.getContext("2d");
+  const pitch = tiling.pitch * devicePixelRatio;
+  const side = Math.max(1, pitch * 0.8);
+  const square = (at, margin = 0) => [
+    (at % columns) * pitch - margin,
+    Math.floor(at / columns) * pitch - margin,
+    side + 2 * margin,
+    side + 2 * margin,
+  ];
+  const colours = new Map(MARKS.map((mark, at) => [mark, getComputedStyle(chips[at].firstChild).color]));
+  shown.forEach(({ mark, strength }, at) => {
+    pen.fillStyle = colours.get(mark);
+    pen.globalAlpha = strength;
+    pen.fillRect(...square(at));
+  });
+  const current = chosen();
+  const at = shown.findIndex(({ sym }) => sym === current);
+  Object.assign(pen, { globalAlpha: 1, lineWidth: 2 * devicePixelRatio, strokeStyle: getComputedStyle(map).color });
+  if (at >= 0) pen.strokeRect(...square(at, devicePixelRatio));
 }
 
-function lay(names) {
-  cells = names.map((sym) => ({ sym, link: html("a", { href: linkTo(sym) }, sym) }));
-  const links = document.createDocumentFragment();
-  for (const { link } of cells) links.append(link);
-  map.replaceChildren();
-  fit();
-  map.append(links);
+function under({ offsetX, offsetY }) {
+  const { columns, pitch } = tiling;
+  return shown[Math.floor(offsetY / pitch) * columns + Math.min(columns - 1, Math.floor(offsetX / pitch))];
 }
 
+mosaic.addEventListener("pointermove", (event) => {
+  const symbol = under(event);
+  mosaic.title = symbol ? `${symbol.sym}: ${words(symbol.mark)}` : "";
+});
+mosaic.addEventListener("click", (event) => {
+  if (under(event)) location.hash = linkTo(under(event).sym);
+});
 search.addEventListener("input", draw);
 search.addEventListener("keydown", ({ key }) => {
-  if (key !== "Enter") return;
-  const names = matches().map((index) => market.names[index]);
-  const exact = names.find((name) => name.toUpperCase() === search.value.trim().toUpperCase());
-  if (names.length) location.hash = linkTo(exact ?? names[0]);
+  const exact = shown.find(({ sym }) => sym.toUpperCase() === search.value.trim().toUpperCase());
+  if (key === "Enter" && shown.length) location.hash = linkTo((exact ?? shown[0]).sym);
 });
 addEventListener("hashchange", draw);
-new ResizeObserver(fit).observe(map);
+addEventListener("resize", draw);

@@ -1,10 +1,10 @@
 // The cluster as a whole: headline figures, the latency chart and the table of shards.
 
-import { NONE, byId, cell, count, duration, html, svg } from "./show.js";
+import { NONE, byId, cell, count, duration, html, plural, svg } from "./show.js";
 
 const COLOURS = ["blue", "green", "amber", "violet", "red", "grey"];
 const LONGEST_SPAN_S = 300;
-const SHORTEST_SPAN_S = 60;
+const SHORTEST_SPAN_S = 30;
 const LONGEST_STEP_S = 3;
 const CLOCK = new Intl.DateTimeFormat("en-GB", { timeZone: "America/New_York", timeStyle: "medium" });
 const P99 = 1;
@@ -28,18 +28,19 @@ export function showShards(overview) {
   );
   const latest = now - newestPoint() < LONGEST_STEP_S ? points.at(-1) : undefined;
   showTiles(overview, latest?.overall);
-  byId("shards").replaceChildren(...overview.shards.map((shard, k) => row(shard, k, latest?.shards[k])));
+  byId("shards").replaceChildren(...overview.shards.map((shard, k) => shardRow(shard, k, latest?.shards[k])));
+  byId("feeds").replaceChildren(...overview.feeds.map(feedRow));
   drawChart();
 }
 
 function showTiles(overview, overall) {
-  const lag = overview.shards.reduce((sum, shard) => sum + shard.lag, 0);
+  const lag = [...overview.shards, ...overview.feeds].reduce((sum, actor) => sum + actor.lag, 0);
   const tiles = [
-    ["Commands a second", count(overall?.rate), `on ${overview.shards.length} shards`],
+    ["Commands a second", count(overall?.rate), `on ${plural(overview.shards.length, "shard")}`],
     ["Median latency", duration(overall?.latencies?.[0]), "in the last second"],
     ["p99 latency", duration(overall?.latencies?.[1]), `p99.9 is ${duration(overall?.latencies?.[2])}`],
-    ["Lag", count(lag), `${count(overview.feed_lag)} in the feed`],
-    ["Trades", count(overview.trades), `in ${count(overview.names.length)} symbols`],
+    ["Lag", count(lag), "commands waiting"],
+    ["Trades", count(overview.trades), `in ${plural(overview.names.length, "symbol")}`],
     ["Live orders", count(overview.live_orders), "resting or waiting"],
   ];
   byId("tiles").replaceChildren(
@@ -49,20 +50,25 @@ function showTiles(overview, overall) {
   );
 }
 
-function row(shard, number, latest) {
-  const [state, style] = shard.up ? ["up", "green"] : shard.recovering ? ["replaying", "amber"] : ["down", "red"];
+function row(name, actor, ...figures) {
+  const [state, style] = actor.up ? ["up", "green"] : actor.recovering ? ["replaying", "amber"] : ["down", "red"];
   return html(
     "tr",
     {},
-    html("td", { class: "text" }, html("i", { class: `key ${colour(number)}` }), number),
+    html("td", { class: "text" }, ...name),
     cell(state, `text ${style}`),
-    cell(count(shard.symbols)),
-    cell(shard.up && latest ? `${count(latest.rate)}/s` : NONE),
-    cell(shard.up ? duration(latest?.latencies?.[P99]) : NONE),
-    cell(count(shard.lag)),
-    cell(count(shard.restarts), shard.restarts ? "amber" : ""),
+    ...figures.map((figure) => cell(actor.up ? figure : NONE)),
+    cell(count(actor.lag)),
+    cell(count(actor.restarts), actor.restarts ? "amber" : ""),
   );
 }
+
+function shardRow(shard, number, latest) {
+  const name = [html("i", { class: `key ${colour(number)}` }), `shard ${number}`];
+  return row(name, shard, count(shard.symbols), count(latest?.rate), duration(latest?.latencies?.[P99]));
+}
+
+const feedRow = (feed, number) => row([html("i", { class: "key blank" }), `feed ${number}`], feed, "", "", "");
 
 // Steps of 1 and 3 times a power of ten, from under the least latency to over the greatest.
 function latencyTicks() {
@@ -89,7 +95,7 @@ function drawChart() {
     svg("path", { class: "grid", d: `M${left} ${y(tick)}H${right}` }),
     svg("text", { x: left - 8, y: y(tick) + 4, "text-anchor": "end" }, duration(tick)),
   ]);
-  const step = [15, 30, 60, 120].find((seconds) => x(now) - x(now - seconds) > 90) ?? 300;
+  const step = [10, 15, 30, 60, 120].find((seconds) => x(now) - x(now - seconds) > 90) ?? 300;
   for (let t = Math.ceil((now - span) / step) * step; x(t) < right - 28; t += step) {
     parts.push(svg("text", { x: x(t), y: bottom + 18, "text-anchor": "middle" }, CLOCK.format(t * 1000)));
   }

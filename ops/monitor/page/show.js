@@ -23,6 +23,8 @@ export const NONE = "–";
 
 export const count = (number) => (number == null ? NONE : Math.round(number).toLocaleString("en-US"));
 
+export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
+
 export function duration(seconds) {
   if (!seconds) return NONE;
   const [scale, unit] = seconds < 0.0009995 ? [1e6, "µs"] : seconds < 0.9995 ? [1e3, "ms"] : [1, "s"];
