@@ -147,7 +147,7 @@ class BandTracker:
     def load(state: list[Any]) -> "BandTracker":
         tracker = BandTracker(state[1], state[2], Hours(*state[0]))
         tracker.last_sale, tracker.reference, tracker.held_until = state[3], state[4], state[5]
-        tracker.window.extend((t, price) for t, price in state[6])
+        tracker.window.extend([(t, price) for t, price in state[6]])
         tracker.total = sum(price for _, price in tracker.window)
         tracker.calm_from, tracker.due = state[7], state[9]
         tracker.bands = (state[8][0], state[8][1])

@@ -16,7 +16,7 @@ from shards.errors import InputError
 from shards.events import FIELDS, Event, render
 
 COLUMNS: Final = tuple(
-    dict.fromkeys(["event", "sym", "seq", "t", *(name for row in FIELDS.values() for name in row)])
+    dict.fromkeys(["event", "sym", "seq", "t", *[name for row in FIELDS.values() for name in row]])
 )
 # Where commas are decimal marks, a spreadsheet begins a new cell after each semicolon.
 _FORMULA_START: Final = re.compile(r'(?:^|[;\t\r\n])(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
@@ -37,7 +37,7 @@ def as_json_lines(events: Iterable[Event]) -> bytes:
 def as_csv(events: Iterable[Event]) -> bytes:
     """Rows under COLUMNS."""
     text = io.StringIO()
-    rows = ([csv_cell(shown.get(column)) for column in COLUMNS] for shown in map(render, events))
+    rows = [[csv_cell(shown.get(column)) for column in COLUMNS] for shown in map(render, events)]
     csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()
 

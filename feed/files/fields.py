@@ -12,7 +12,7 @@ import msgspec
 from feed.files.dates import Dates
 from feed.files.names import respell, ticker
 from feed.files.numbers import Numbers
-from feed.files.text import TOO_LONG, too_long
+from feed.files.text import NOT_UTF8, TOO_LONG, too_long
 from shards.errors import InputError
 from shards.limits import MAX_NESTING
 from shards.parsing import Fields
@@ -89,7 +89,7 @@ def _depth(line: str) -> int:
 
 
 def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
-    for key, times in Counter(key for key, _ in pairs).items():
+    for key, times in Counter([key for key, _ in pairs]).items():
         if times > 1:
             raise InputError(f"the field {key[:40]!r} is given twice")
 
@@ -134,7 +134,7 @@ def from_cells(cells: dict[str, str], numbers: Numbers, dates: Dates, today: dat
             fields[name] = ticker(cell)
         elif name == "t":
             fields[name] = format_time(dates.instant(cell, today))
-        elif re.search("[\udc80-\udcff]", cell):
+        elif re.search(NOT_UTF8, cell):
             raise InputError(f"{name} is not UTF-8: save the file as UTF-8")
     return fields
 

@@ -76,6 +76,16 @@ def _is_message(cells: list[str], numbers: Numbers) -> bool:
     return _ADD <= kind <= _LAST_TYPE and direction in (1, -1) and not any(cells[7:])
 
 
+def _find_table(lines: Lines) -> Table:
+    for number, line in lines.opening():
+        if found := _header(line, number):
+            return Table(lines, found[0], found[1])
+    raise InputError(
+        f"{lines.source.name}: not an order flow: it has neither the header "
+        "op,id,side,price,qty nor LOBSTER's messages"
+    )
+
+
 class Flow:
     """A flow's rows as commands for `sym`. It lists no symbol, and only LOBSTER's have a `t`.
 
@@ -86,14 +96,7 @@ class Flow:
     def __init__(
         self, source: Source, sym: str = "", *, lines: Lines | None = None, day: date | None = None
     ) -> None:
-        lines = lines or Lines(source)
-        found = next(filter(None, (_header(line, n) for n, line in lines.opening())), None)
-        if found is None:
-            raise InputError(
-                f"{source.name}: not an order flow: it has neither the header "
-                "op,id,side,price,qty nor LOBSTER's messages"
-            )
-        self._table = Table(lines, *found)
+        self._table = _find_table(lines or Lines(source))
         named = re.match(
             r"([A-Za-z.]{1,10})_\d{4}-\d\d-\d\d", source.path.name if source.path else ""
         )

@@ -3,7 +3,7 @@
 import re
 from pathlib import Path
 
-from feed.files.text import Source
+from feed.files.text import NOT_UTF8, Source
 from shards.errors import InputError
 from shards.limits import MAX_LINE_BYTES
 from shards.rulebook import BUILT_IN, compile_toml
@@ -23,7 +23,7 @@ def load_rulebook(name: str, folder: Path | None = None) -> str:
         text += "\n".join(block) + "\n"
         if len(text) > MAX_LINE_BYTES:
             raise InputError(f"{path}: a rulebook is at most {MAX_LINE_BYTES:,} bytes")
-    if re.search("(?m)^[^#\n]*[\udc80-\udcff]", text):  # a comment in an old code page is harmless
+    if re.search(f"(?m)^[^#\n]*{NOT_UTF8}", text):  # a comment in an old code page is harmless
         raise InputError(f"{path}: it is not UTF-8: save it as UTF-8")
     return compile_toml(text.replace("\xa0", " "), str(path))
 

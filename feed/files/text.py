@@ -19,6 +19,7 @@ from shards.limits import MAX_LINE_BYTES
 
 BLOCK_BYTES: Final = 1 << 16
 TOO_LONG: Final = f"the line is longer than {MAX_LINE_BYTES:,} bytes"
+NOT_UTF8: Final = r"[\udc80-\udcff]"  # a pattern for the bytes that could not be decoded
 
 _MAGIC_BYTES: Final = 4
 _MARKS: Final = (
