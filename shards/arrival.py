@@ -23,6 +23,7 @@ from shards.matching import (
 )
 from shards.orders import Order, Piece, owner
 from shards.pricing import (
+    arriving_ceiling,
     cap,
     discretionary_price,
     displayed_prices,
@@ -30,7 +31,6 @@ from shards.pricing import (
     lacks_reference,
     market_peg_price,
     mpl_price,
-    tradable,
     waits_for_the_market,
 )
 from shards.resting import cancel, enforce_minimum, fill, refill, rest, unrank
@@ -78,7 +78,7 @@ def _take_and_route(book: Book, order: Order) -> None:
     limit = _arrival_cap(book, order)
     while True:
         away = order.side.away_offer()
-        _take(book, order, min(limit, tradable(book, away)))
+        _take(book, order, min(limit, arriving_ceiling(book, order.side, away)))
         if away > limit or away == UNBOUNDED:
             return
         _meet_tracking_orders(book, order, away)
@@ -108,14 +108,14 @@ def _reach(book: Book, order: Order, limit: i64) -> i64:
     if terms.iso:
         return limit
     if terms.type == MPL:
-        return mpl_price(book, order.side, limit)
+        return mpl_price(book, order, limit)
     if terms.type == MARKET_PEG:
         return min(limit, market_peg_price(book, order))
     if terms.type == DISCRETIONARY_PEG and book.sound:
         return discretionary_price(book, order)  # crumbling or not, (h)(3)
     if terms.pegged:
         return hidden_price(book, order, ABSENT)
-    return min(limit, tradable(book, order.side.away_offer()))
+    return min(limit, arriving_ceiling(book, order.side, order.side.away_offer()))
 
 
 def _next_maker(book: Book, order: Order, reach: i64, passed: Piece | None) -> Piece | None:

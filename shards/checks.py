@@ -16,6 +16,7 @@ from shards.terms import (
     CORE,
     DAY_LIMIT,
     DISCRETIONARY_PEG,
+    IOC,
     MARKET,
     MARKET_PEG,
     MPL,
@@ -69,7 +70,7 @@ def check_lots(book: Book, order: Order, size: i64) -> Refusal | None:
     terms, lot = order.terms, book.round_lot
     if terms.type == TRACKING and size % lot:  # (d)(4)
         text = f"A Tracking Order must be in round lots of {lot}."
-    elif terms.type == MPL and terms.ioc and size < lot:  # (d)(3)(D)
+    elif terms.type == MPL and terms.tif == IOC and size < lot:  # (d)(3)(D)
         text = f"An MPL-IOC needs a round lot of {lot}."
     elif terms.alo and size < lot and book.rules.alo_needs_round_lot and terms.type != MPL:
         text = f"An ALO needs a round lot of {lot}."

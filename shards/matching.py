@@ -71,7 +71,11 @@ def removes_from(book: Book, piece: Piece, order: Order, alo: Order) -> bool:
     kind = order.terms.type
     if not order.terms.removes or (kind == NON_ROUTABLE and piece.working == piece.display):
         return False
-    return not book.rules.mpl_removes_only_mpls or (kind == MPL) == (alo.terms.type == MPL)
+    if not book.rules.mpl_removes_only_mpls:
+        return not (kind == MPL and alo.terms.no_midpoint)
+    if kind == MPL:
+        return alo.terms.type == MPL and not (alo.terms.removes or alo.terms.no_midpoint)
+    return alo.terms.type != MPL
 
 
 def discretion_may_reach(book: Book, side: Side, price: i64) -> bool:

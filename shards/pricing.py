@@ -44,6 +44,14 @@ def tradable(book: Book, price: i64) -> i64:
     return round_down(price, True) if book.nickel_trades else price
 
 
+def arriving_ceiling(book: Book, side: Side, away: i64) -> i64:
+    """As high as an arriving order may pay here: the midpoint need not be on the grid."""
+    if not book.nickel_trades:
+        return away
+    ceiling = round_down(away, True)
+    return max(ceiling, side.midpoint()) if book.sound and side.midpoint() <= away else ceiling
+
+
 def resting_ceiling(book: Book, away: i64) -> i64:
     """As high as anything may rest: the away offer, or one MPV below it under trade-at."""
     return below(away, True) if book.trade_at else tradable(book, away)
@@ -96,7 +104,7 @@ def hidden_price(book: Book, order: Order, working: i64) -> i64:
     side, kind = order.side, order.terms.type
     limit = cap(book, order)
     if kind == MPL:
-        return mpl_price(book, side, limit)
+        return mpl_price(book, order, limit)
     if kind in (PRIMARY_PEG, DISCRETIONARY_PEG):  # (h)(2), (h)(3)
         return min(limit, tradable(book, side.pbb))
     if kind == TRACKING:  # (d)(4)
@@ -111,12 +119,15 @@ def hidden_price(book: Book, order: Order, working: i64) -> i64:
     return price
 
 
-def mpl_price(book: Book, side: Side, limit: i64) -> i64:
-    """The lower of its cap and the midpoint; before 2022, the midpoint or nothing. (d)(3)"""
-    midpoint = side.midpoint()
-    if midpoint <= limit:
-        return midpoint
-    return ABSENT if book.rules.mpl_only_at_midpoint else limit
+def mpl_price(book: Book, order: Order, limit: i64) -> i64:
+    """The lower of its cap and the midpoint. (d)(3)
+
+    Before 2022 it was the midpoint, or nothing if that was past the band. Rule 7.11E(a)(5)(F)
+    """
+    midpoint = order.side.midpoint()
+    if not book.rules.mpl_only_at_midpoint:
+        return min(limit, midpoint)
+    return midpoint if midpoint <= min(order.limit, order.side.away.band) else ABSENT
 
 
 def market_peg_price(book: Book, order: Order) -> i64:

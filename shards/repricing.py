@@ -66,7 +66,7 @@ def _collect(book: Book, side: Side, found: list[Piece]) -> None:
     if book.locked:
         return
     if side.follow_midpoint.count and book.sound:
-        side.follow_midpoint.collect(side.midpoint(), band, UNBOUNDED, 0, found)
+        side.follow_midpoint.collect(side.midpoint(), side.away.band, UNBOUNDED, 0, found)
     pbb = tradable(book, side.pbb)
     if side.follow_pbb.count:
         side.follow_pbb.collect(pbb, band, UNBOUNDED, 0, found)

@@ -93,9 +93,10 @@ def _match(book: Book, later: Piece, earlier: Piece) -> Match | None:
     """Who takes, and at what price, between two eligible pieces that reach each other."""
     if later.working + earlier.working < 0:
         return _if_allowed(book, _with_discretion(book, later, earlier))
-    match = _by_removal(book, later, earlier) or _by_removal(book, earlier, later)
-    if match is None and _may_take(book, later, earlier):
+    match: Match | None = None
+    if _may_take(book, later, earlier):
         match = _if_allowed(book, Match(later, earlier, -earlier.working))
+    match = match or _by_removal(book, later, earlier) or _by_removal(book, earlier, later)
     if match is None and ABSENT not in (later.display, earlier.display):
         if later.display + earlier.display >= 0:  # our own quote never stays locked or crossed
             return Match(earlier, later, -later.working)
@@ -130,7 +131,8 @@ def _may_take(book: Book, taker: Piece, maker: Piece) -> bool:
     if not taking.terms.alo:
         return True
     if taking.terms.type == MPL:
-        return -maker.working < taker.working
+        took_mpls = taking.terms.removes and making.terms.type == MPL  # (d)(3)(F) before 2022
+        return took_mpls or -maker.working < taker.working
     return -maker.working < cap(book, taking, taker.display)
 
 
