@@ -2,6 +2,7 @@
 
 import bisect
 import os
+import re
 import struct
 import zlib
 from collections.abc import Callable, Iterator
@@ -20,11 +21,15 @@ _MAGIC: Final = b"CURBLOG"
 _START: Final = _MAGIC + bytes([FORMAT])
 _FRAME: Final = struct.Struct("<QQI")  # position, stamp, size; then a checksum of these, then data
 _HEAD_BYTES: Final = _FRAME.size + 4
+_POSITION: Final = re.compile(rb"(?=(?!\0{5}).{5}\0{3})", re.DOTALL)  # where a frame could begin
+
+
+def _checked(fields: bytes) -> bytes:
+    return fields + zlib.crc32(fields).to_bytes(4, "little")
 
 
 def _head(entry: Entry) -> bytes:
-    fields = _FRAME.pack(entry.position, entry.stamp, len(entry.data))
-    return fields + zlib.crc32(fields).to_bytes(4, "little")
+    return _checked(_FRAME.pack(entry.position, entry.stamp, len(entry.data)))
 
 
 def _first_position(segment: Path) -> int:
@@ -48,8 +53,8 @@ def _frames(segment: Path, offset: int = 0, position: int = 0) -> Iterator[tuple
             _, stamp, size = _FRAME.unpack_from(head)
             entry = Entry(position, stamp, file.read(min(size, length - offset - _HEAD_BYTES)))
             if head != _head(entry) or not is_intact(entry.data):
-                file.seek(offset)
-                if _has_frame(file.read(length - offset), position + 1):
+                file.seek(offset + 1)
+                if _has_frame(file.read(length - offset - 1)):
                     raise Damaged(f"{segment} is damaged at byte {offset}, in entry {position}")
                 return
             offset += _HEAD_BYTES + size
@@ -57,13 +62,11 @@ def _frames(segment: Path, offset: int = 0, position: int = 0) -> Iterator[tuple
             yield entry, offset
 
 
-def _has_frame(data: bytes, position: int) -> bool:
-    found = -1
-    while (found := data.find(position.to_bytes(8, "little"), found + 1)) >= 0:
-        head = data[found : found + _HEAD_BYTES]
-        if zlib.crc32(head[: _FRAME.size]).to_bytes(4, "little") == head[_FRAME.size :]:
-            return True
-    return False
+def _has_frame(data: bytes) -> bool:
+    heads = (
+        data[found.start() : found.start() + _HEAD_BYTES] for found in _POSITION.finditer(data)
+    )
+    return any(head == _checked(head[: _FRAME.size]) for head in heads)
 
 
 class Archive:

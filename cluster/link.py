@@ -42,7 +42,7 @@ class Script:
 class Link:
     def __init__(self, url: str | Callable[[], str], timeout: float = REPLY_TIMEOUT_S) -> None:
         """A function for `url` is asked again at each reconnection, since a server can move."""
-        self._find = (lambda: url) if isinstance(url, str) else url
+        self._url = url
         self._timeout = timeout
         self._socket: Any = None
         self._scripts: set[Script] = set()
@@ -107,7 +107,7 @@ class Link:
             socket.disconnect()
 
     def _open(self) -> Any:
-        url = self._find()
+        url = self._url if isinstance(self._url, str) else self._url()
         self.name = f"Redis at {public_url(url)}"
         kind, options = _parse(url)
         options |= {"socket_timeout": self._timeout, "socket_connect_timeout": self._timeout}

@@ -60,10 +60,10 @@ def private_folder() -> Iterator[Path]:
         start_new_session=True,
     ) as guard:
         try:
+            _note_session(runtime, guard.pid)
             yield runtime
         finally:
             clear(runtime)
-            guard.kill()
 
 
 @contextmanager
@@ -77,15 +77,26 @@ def taking_over(folder: Folder) -> Iterator[Path]:
 
 
 def clear(runtime: Path) -> None:
-    with suppress(FileNotFoundError):
-        for note in list((runtime / "sessions").iterdir()):
-            _end_session(runtime, note)
+    """The guard goes last, so that it can finish the job if this is cut short."""
+    noted: dict[int, int] = {}
+    with suppress(FileNotFoundError):  # the guard may be clearing it too
+        for note in (runtime / "sessions").iterdir():
+            with suppress(FileNotFoundError):
+                noted[int(note.name)] = note.stat().st_mtime_ns
+    for leader in sorted(noted, key=noted.__getitem__, reverse=True):
+        _end_session(runtime, leader)
     shutil.rmtree(runtime, ignore_errors=True)
 
 
-def _end_session(runtime: Path, note: Path) -> None:
+def _note_session(runtime: Path, leader: int) -> None:
+    with suppress(psutil.NoSuchProcess):
+        (runtime / "sessions" / str(leader)).write_text(str(psutil.Process(leader).create_time()))
+
+
+def _end_session(runtime: Path, leader: int) -> None:
+    note = runtime / "sessions" / str(leader)
     with suppress(FileNotFoundError):
-        leader, started = int(note.name), float(note.read_text() or 0)
+        started = float(note.read_text() or 0)
         while members := list(_members(runtime, leader, started)):
             for member in members:
                 with suppress(ProcessLookupError):
@@ -98,7 +109,7 @@ def _members(runtime: Path, leader: int, started: float) -> Iterator[int]:
     """A process id can come round again, so a session's number alone does not make it ours."""
     for pid in psutil.pids():
         with suppress(psutil.Error, OSError):
-            if os.getsid(pid) == leader:
+            if os.getsid(pid) == leader and pid != os.getpid():
                 process = psutil.Process(pid)
                 if process.status() != psutil.STATUS_ZOMBIE and (
                     (pid == leader and abs(process.create_time() - started) < 2)
@@ -157,8 +168,7 @@ class Child:
             start_new_session=True,
         )
         # It does nothing until it has read its input, so it cannot get ahead of this note.
-        with suppress(psutil.NoSuchProcess):
-            self._note.write_text(str(psutil.Process(self.pid).create_time()))
+        _note_session(self._runtime, self.pid)
         assert self._process.stdin is not None
         with suppress(BrokenPipeError), self._process.stdin as pipe:
             pipe.write(self._given)
@@ -183,11 +193,7 @@ class Child:
                 self._process.wait(grace_s)
         self._process.kill()
         self._process.wait()
-        _end_session(self._runtime, self._note)
-
-    @property
-    def _note(self) -> Path:
-        return self._runtime / "sessions" / str(self.pid)
+        _end_session(self._runtime, self.pid)
 
 
 class _Inherited:

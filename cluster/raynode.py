@@ -97,6 +97,14 @@ def start_node(
         def start_api_server(self, **_: Any) -> None:
             self._webui_url = None
 
+        def start_ray_processes(self) -> None:
+            """Ray would look only once a second to see whether they are up."""
+            super().start_ray_processes()  # type: ignore[no-untyped-call]
+            client = self.get_gcs_client()  # type: ignore[no-untyped-call]
+            while self._node_id not in [node.hex() for node in client.get_all_node_info()]:
+                check_node(self)
+                time.sleep(0.03)
+
     logging.getLogger("ray").setLevel(logging.CRITICAL)
     parameters = RayParams(
         gcs_address=head_address,

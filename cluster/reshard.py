@@ -8,7 +8,6 @@ import time
 from collections.abc import Iterator, Sequence
 
 import msgspec
-from shards.shard import Shard
 
 from cluster import places, snapshots
 from cluster.archiver import Archiver
@@ -16,6 +15,7 @@ from cluster.delivery import finish_deliveries
 from cluster.layout import GATE, JOURNAL, LAYOUT, SENDER_PREFIX, STAGES, Layout, places_key
 from cluster.link import Link
 from cluster.stage import Stage, check, depose
+from shards.shard import Shard
 
 
 def reshard(links: Sequence[Link], old: Layout, wanted: Layout, archiver: Archiver) -> Layout:
@@ -61,21 +61,14 @@ def _drain(links: Sequence[Link], layout: Layout, kind: str) -> list[Stage]:
         link, stream = links[layout.server_of(shard)], layout.stream(shard, kind)
         stage = Stage(stream, depose(link, stream), layout.clock)
         stage.recover(link)
-        _work_off(link, stage)
+        stage.work_off(link)
         stages.append((link, stage))
     if layout.clock != "commands":  # there, each batch that moved time has told every shard
         now = max(time.time_ns(), *(stage.machine.now for _, stage in stages))
         for link, stage in stages:
             stage.tick(link, now)
-            _work_off(link, stage)
+            stage.work_off(link)
     return [stage for _, stage in stages]
-
-
-def _work_off(link: Link, stage: Stage) -> None:
-    while entries := stage.read(link):
-        for entry in entries:
-            stage.apply(entry)
-        stage.commit(link)
 
 
 def _weights(stages: list[Stage]) -> dict[str, float]:

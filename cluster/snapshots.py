@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Final
 
 import msgspec
-from shards.shard import Snapshot
 
 from cluster.entries import Damaged, body_of, is_intact, seal
 from cluster.layout import Stream
 from cluster.link import Link
+from shards.shard import Snapshot
 
 PIECE_BYTES: Final = 256 << 10
 

@@ -10,15 +10,14 @@ from collections.abc import Callable, Iterator
 from itertools import count
 from typing import Any, Final
 
-from feed.handler import FeedHandler
-from shards.shard import Shard, Snapshot
-
 from cluster import scripts, snapshots
 from cluster.entries import Damaged, Entry, Part, entries_of, entry_id, open_entry, seal
 from cluster.layout import FEED, Stream
 from cluster.link import Link, Request
+from feed.handler import FeedHandler
 from shards import codec, commands
 from shards.errors import CurbError, InputError
+from shards.shard import Shard, Snapshot
 
 READ_ENTRIES: Final = 64
 # Until a snapshot is taken, Redis must keep the stream since the one before.
@@ -132,6 +131,13 @@ class Stage:
 
     def commit(self, link: Link) -> None:
         self.confirm(link.call(*self.commit_request(link)))
+
+    def work_off(self, link: Link) -> None:
+        """Apply and commit all that waits, for a caller that has no loop of its own."""
+        while entries := self.read(link):
+            for entry in entries:
+                self.apply(entry)
+            self.commit(link)
 
     def rejoin(self, link: Link) -> None:
         """A server that does not sync every write may come back without some that were read."""

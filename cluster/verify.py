@@ -6,7 +6,6 @@ from functools import partial
 from itertools import zip_longest
 
 import msgspec
-from shards.shard import Shard, Snapshot
 
 from cluster import places, snapshots
 from cluster.connection import Connection
@@ -17,6 +16,7 @@ from cluster.link import patiently
 from shards import codec
 from shards.errors import CurbError
 from shards.events import Event, render
+from shards.shard import Shard, Snapshot
 
 
 class Verified(msgspec.Struct):

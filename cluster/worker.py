@@ -12,7 +12,6 @@ from typing import Any, Final
 
 import msgspec
 import psutil
-from shards.shard import Shard
 
 from cluster import scripts
 from cluster.entries import entries_of, entry_id
@@ -21,6 +20,7 @@ from cluster.link import BLOCK_MS, RETRY_PAUSE_S, Link, Request, Unreachable
 from cluster.questions import answer
 from cluster.stage import READ_ENTRIES, Stage, check
 from cluster.vitals import BEAT_S, LATENCY_BOUNDS, Beat
+from shards.shard import Shard
 from shards.times import SECOND
 
 _COMMIT_COMMANDS: Final = 2000  # a long backlog is answered in steps of about this many
