@@ -33,7 +33,7 @@ Span = tuple[float, float]
 
 def time_axis(start: int, end: int) -> axes.Axis:
     """Nearly everything happens in the core session, so it gets most of the room."""
-    return axes.magnified(axes.clock(start, end), _core_sessions(start, end), _CORE_MAGNIFIED)
+    return axes.magnified(axes.clock(start, end, 18), _core_sessions(start, end), _CORE_MAGNIFIED)
 
 
 def render(figures: Figures, timeline: Timeline, about: str) -> str:
@@ -131,8 +131,9 @@ class _Day:
         return chart.render()
 
     def crumbles(self) -> Markup:
-        most = max(1, *(max(s.bid_crumbles, s.ask_crumbles) for _, _, s in self._slices))
-        y = axes.linear(-most, most, lambda n: axes.plain(abs(n)), ticks=4, least_step=1)
+        bids = max(1, *(s.bid_crumbles for _, _, s in self._slices))
+        asks = max(1, *(s.ask_crumbles for _, _, s in self._slices))
+        y = axes.linear(-bids, asks, lambda n: axes.plain(abs(n)), ticks=4, least_step=1)
         chart = self._chart("Crumbling quotes", y, 150, last=True)
         chart.bars(((a, b, 0, s.ask_crumbles) for a, b, s in self._slices), "red", "Offer")
         chart.bars(((a, b, 0, -s.bid_crumbles) for a, b, s in self._slices), "green", "Bid")
@@ -163,10 +164,10 @@ def _close_up(timeline: Timeline) -> Markup:
     chart = Chart("PBBO and trades", axes.clock(start, start + CLOSE_UP, 8), y, height=280)
     _draw_touches(chart, y, [*window.touches, (start + CLOSE_UP, *window.touches[-1][1:])])
     crumbles = [
-        (t, price, 7.5, f"{_clock(t, 23)}  the {side} crumbles at {format_price(price)}")
+        (t, price, 7, f"{_clock(t, 23)}  the {side} crumbles at {format_price(price)}")
         for t, side, price in window.crumbles
     ]
-    chart.dots(crumbles, "violet", "Crumbling")
+    chart.dots(crumbles, "violet", "Crumbling", rings=True)
     trades = [(e[3], e[4], 3.2, _tip(e[3], e[5], e[4], 23)) for e in window.trades]
     chart.dots(trades, "blue", "Trade")
     note = "Tick by tick, where trades and crumbling quotes came thickest. Hover on a dot for more."

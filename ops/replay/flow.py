@@ -70,7 +70,7 @@ class _Trader:
         self._touch = Touch(sym, 0, 0, commands.GROUPS[listing[4]], listing[5])
         self._hours = calendar.hours_from(listing[1], rulebook.named("american"))
         self._resting: list[_Resting] = []
-        self._imbalance = 0
+        self._unmatched: Command | None = None
         self._sent = 0
         self._last_sent_at = 0
 
@@ -135,16 +135,17 @@ class _Trader:
             yield order
 
     def _for_auction(self, kind: str, t: int) -> Command:
-        """Each offsets those before it, with room for the price to move before the auction."""
-        touch, id = copy.copy(self._touch), self._next_id()
-        room = self._random.randrange(1 + touch.bid // 100)
+        """Every second one offsets the last, and each has room for the price to move meanwhile."""
+        touch = copy.copy(self._touch)
+        room = touch.bid * self._random.randrange(50, 150) // 10_000
         touch.bid, touch.ask = touch.bid - room, touch.ask + room
-        while True:
-            order = self._maker.order(KINDS[kind], touch, id, t)
-            shares = order[6] if order[5] == BUY else -order[6]
-            if shares * self._imbalance <= 0:
-                self._imbalance += shares
-                return order
+        order, last = self._maker.order(KINDS[kind], touch, self._next_id(), t), self._unmatched
+        self._unmatched = None
+        if last is None or t - last[1] > 30 * MINUTE:
+            self._unmatched = order
+            return order
+        side = SELL if last[5] == BUY else BUY
+        return (*order[:5], side, last[6], self._maker.price(KINDS[kind], touch, side), *order[8:])
 
     def _draw_kind(self, t: int) -> Kind:
         hours = self._hours

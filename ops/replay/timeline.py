@@ -101,6 +101,8 @@ class Timeline:
             self._slice(t).bands = event[4:6]
         elif kind in (events.STATE, events.AUCTION):
             _keep(self.milestones, event)
+            if event[4] in ("close", "late"):  # the bands end with the core session, unannounced
+                self._slice(t).bands = (0, 0)
 
     def _crumble(self, t: int, side: str) -> None:
         sliver, window = self._slice(t), self._windows[t // CLOSE_UP]

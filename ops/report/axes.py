@@ -90,7 +90,7 @@ def clock(start: int, end: int, ticks: int = 16) -> Axis:
 
     def label(t: int) -> str:
         text = format_time(t)
-        if step > HOUR:
+        if end - start > day:
             return f"{text[5:10]} {text[11:16]}"
         if step < SECOND:
             return f"{text[11:19]}.{t % SECOND // MILLISECOND:03}"

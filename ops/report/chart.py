@@ -71,11 +71,17 @@ class Chart:
         self._path("area" if faint else "bar", path, colour, name)
 
     def dots(
-        self, dots: Iterable[tuple[float, float, float, str]], colour: str, name: str = ""
+        self,
+        dots: Iterable[tuple[float, float, float, str]],
+        colour: str,
+        name: str = "",
+        *,
+        rings: bool = False,
     ) -> None:
         """Circles, each as (x, y, radius in pixels, the text shown on hover)."""
-        dot = Markup('<circle class="dot" cx="{}" cy="{}" r="{:.1f}"><title>{}</title></circle>')
-        if circles := [dot.format(self._x(x), self._y(y), size, tip) for x, y, size, tip in dots]:
+        dot = Markup('<circle class="{}" cx="{}" cy="{}" r="{:.1f}"><title>{}</title></circle>')
+        kind = "dot ring" if rings else "dot"
+        if circles := [dot.format(kind, self._x(x), self._y(y), r, tip) for x, y, r, tip in dots]:
             self._add(join(circles), colour, name)
 
     def shade(self, spans: Sequence[Point], colour: str, name: str = "") -> None:
