@@ -1,5 +1,7 @@
 """Weighted choice in constant time."""
 
+import math
+
 from librt.random import Random
 
 
@@ -7,7 +9,7 @@ class Lottery:
     """Draws an index in proportion to its weight, by Vose's alias method."""
 
     def __init__(self, weights: list[float]) -> None:
-        scale = len(weights) / sum(weights)
+        scale = len(weights) / math.fsum(weights)
         self._odds = [weight * scale for weight in weights]
         self._alias = [weights.index(max(weights))] * len(weights)
         short = [index for index, odds in enumerate(self._odds) if odds < 1]
