@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 
 import shards.shard
 from feed.files.events import csv_cell
-from shards import codec, commands
+from shards import commands
 from shards.commands import Command
 from shards.events import TRADE, Event
 from shards.prices import CENT, format_price
@@ -40,7 +40,6 @@ def run(sym: str, flow: Iterable[Command]) -> Result:
     """The clock covers making each order, matching, every event, and picking out the trades."""
     parsed = list(flow)
     batches = [parsed[start : start + BATCH] for start in range(0, len(parsed), BATCH)]
-    batches = [codec.unpack(codec.pack(batch)) for batch in batches]  # as a shard gets them
     shard = Shard("open")
     now = DEFAULT_START
     shard.apply([commands.symbol(sym, price_protection=False)], now)

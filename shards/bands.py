@@ -50,4 +50,6 @@ def band_being_hit(book: Book) -> i64:
     """A limit state: 1 if the PBB is at the upper band, -1 if the PBO is at the lower, else 0."""
     if book.buys.pbb >= book.buys.away.band:
         return 1
-    return -1 if book.sells.pbb >= book.sells.away.band else 0
+    if book.sells.pbb >= book.sells.away.band:
+        return -1
+    return 0

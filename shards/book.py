@@ -97,13 +97,13 @@ class Book:
         self.group: i64 = listing[4]
         self.round_lot: i64 = listing[5]
         self.median_spread: i64 = listing[6]
-        self.rules: rulebook.Rulebook = rulebook.named(listing[7])
+        self.rules: Final[rulebook.Rulebook] = rulebook.named(listing[7])
         self.price_protection: bool = listing[8]
-        self.tape = tape
+        self.tape: Final = tape
         self.seq: i64 = 0
-        self.counters = Counters()
+        self.counters: Final = Counters()
 
-        self.montage = Montage()
+        self.montage: Final = Montage()
         self.buys = Side("buy", self.montage.bids, self.round_lot)
         self.sells = Side("sell", self.montage.asks, self.round_lot)
         self.live = LiveOrders()
@@ -114,7 +114,7 @@ class Book:
 
         self.sound = False  # the PBBO has both sides, and the bid is under the offer
         self.locked = False  # or crossed
-        self.signal = Signal(self.rules)
+        self.signal: Final = Signal(self.rules)
         self.spreads: Spreads | None = None if self.median_spread else Spreads()
 
         # Rule 7.46E

@@ -42,6 +42,7 @@ def start_trading(book: Book) -> None:
         reprice_afresh(book)
         book.trading = True
     for side in (book.buys, book.sells):
+        side.review = True
         side.follow_away.forget()
         side.follow_pbo.forget()
     observe_spread(book)

@@ -90,7 +90,9 @@ def replace_order(book: Book, command: Command) -> None:
 
 def _replace(book: Book, order: Order, size: i64, price: i64, requeue: bool) -> Refusal | None:
     """`size` is the new total, fills included, as in FIX."""
-    filled: i64 = 0 if requeue else order.filled
+    filled: i64 = 0
+    if not requeue:
+        filled = order.filled
     if size == UNCHANGED:
         size = order.leaves + filled
     if price == UNCHANGED:

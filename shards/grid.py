@@ -13,15 +13,18 @@ from mypy_extensions import i64
 from shards.prices import CENT, DOLLAR, NICKEL, SUBPENNY
 
 # Beyond every signed price: no limit, no band, no offer. ABSENT is no bid, or no price yet.
-UNBOUNDED: Final = 1 << 50
-ABSENT: Final = -(1 << 50)
+# They are typed as i64 because mypyc boxes a conditional that mixes an i64 with a plain int.
+UNBOUNDED: Final[i64] = 1 << 50
+ABSENT: Final[i64] = -(1 << 50)
 
 
 def mpv(price: i64, nickels: bool) -> i64:
     """The minimum price variation at an unsigned price. Rules 7.6E and 7.46E."""
     if nickels:
         return NICKEL
-    return CENT if price >= DOLLAR else SUBPENNY
+    if price >= DOLLAR:
+        return CENT
+    return SUBPENNY
 
 
 def on_grid(price: i64, nickels: bool) -> bool:

@@ -1,11 +1,14 @@
 """One side's resting pieces in rank order: working price, then priority, then working time."""
 
-from mypy_extensions import i64
+from typing import Final
+
+from mypy_extensions import i64, mypyc_attr
 
 from shards.grid import ABSENT
 from shards.orders import DISPLAY_PRIORITY, HIDDEN_PRIORITY, Piece
 
 
+@mypyc_attr(free_list_len=1)
 class Queue:
     """The pieces of one working price and priority, oldest first."""
 
@@ -27,7 +30,7 @@ class Ladder:
 
     def __init__(self, round_lot: i64) -> None:
         self.round_lot = round_lot
-        self.queues: list[Queue] = []
+        self.queues: Final[list[Queue]] = []
         self.top: i64 = ABSENT  # the best working price
         self.shown: i64 = 0
         self.quote: i64 = ABSENT
@@ -134,7 +137,7 @@ class Ladder:
         if piece.display == ABSENT:
             return
         self.shown += qty
-        if piece.display >= self.quote:
+        if piece.display > self.quote or (qty < 0 and piece.display == self.quote):
             self.quote_is_stale = True
         if piece.display == piece.working:
             queue.shown += qty

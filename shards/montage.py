@@ -24,6 +24,7 @@ class AwaySide:
         self.band: i64 = UNBOUNDED  # a bid above the upper LULD band cannot be executed
         self.best: i64 = ABSENT
         self.venues: i64 = 0  # how many are at the best price
+        self.moved = False  # either of those may have, since a book last looked
 
     def price(self) -> i64:
         """The best price as people write it, or 0."""
@@ -44,7 +45,8 @@ class AwaySide:
             signed, qty = ABSENT, 0
         if signed == quote.price and qty == quote.quoted:
             return False
-        matters = signed >= self.best or quote.price == self.best
+        resized = signed == quote.price and quote.left > 0
+        matters = not resized and (signed >= self.best or quote.price == self.best)
         quote.price = signed
         quote.quoted = quote.left = qty
         if matters:
@@ -56,8 +58,10 @@ class AwaySide:
         venues: i64 = 0
         for quote in self.quotes:
             if quote.left and best <= quote.price <= self.band:
-                venues = venues + 1 if quote.price == best else 1
-                best = quote.price
+                if quote.price > best:
+                    best, venues = quote.price, 0
+                venues += 1
+        self.moved = True
         self.best = best
         self.venues = venues
 

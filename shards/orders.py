@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from shards.commands import SHORT
 from shards.grid import ABSENT
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
     from shards.side import Side
 
 # Priority categories, Rule 7.36E(e). Priority 1 is market orders, which rest only for auctions.
-DISPLAY_PRIORITY: Final = 2
-HIDDEN_PRIORITY: Final = 3
+DISPLAY_PRIORITY: Final[i64] = 2
+HIDDEN_PRIORITY: Final[i64] = 3
 TRACKING_PRIORITY: Final = 4
 
 
@@ -36,6 +36,7 @@ class Piece:
         self.slot: i64 = 0  # its place in the bucket
 
 
+@mypyc_attr(free_list_len=1)
 class Order(Piece):
     """An order is its own piece, so that most cost one allocation.
 
@@ -48,10 +49,10 @@ class Order(Piece):
         super().__init__()
         self.mpid = mpid
         self.id = id
-        self.side = side
+        self.side: Final = side
         self.marking = marking  # buy, sell, short or short exempt
         self.limit = limit  # UNBOUNDED for a market order
-        self.terms = terms
+        self.terms: Final = terms
         self.leaves = qty
         self.filled: i64 = 0
         self.number: i64 = 0  # orders count up as they are accepted
@@ -98,8 +99,8 @@ class LiveOrders:
     """Orders by mpid and id. Firms seldom share an id, so the id alone is the usual key."""
 
     def __init__(self) -> None:
-        self.by_id: dict[str, Order] = {}
-        self.namesakes: dict[tuple[str, str], Order] = {}
+        self.by_id: Final[dict[str, Order]] = {}
+        self.namesakes: Final[dict[tuple[str, str], Order]] = {}
         self.count: i64 = 0
 
     def find(self, mpid: str, id: str) -> Order | None:

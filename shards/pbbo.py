@@ -38,6 +38,7 @@ def _refresh(book: Book, side: Side) -> bool:
     elif own == pbb and own != ABSENT:
         venues += 1
     side.own = own
+    side.away.moved = False
     if pbb == side.pbb and venues == side.venues:
         return False
     side.pbb = pbb
@@ -47,8 +48,10 @@ def _refresh(book: Book, side: Side) -> bool:
 
 def observe_spread(book: Book) -> None:
     if book.spreads is not None:
-        counts = book.sound and book.trading and book.session == CORE
-        book.spreads.observe(book.tape.now, book.buys.pbo() - book.buys.pbb if counts else 0)
+        spread: i64 = 0
+        if book.sound and book.trading and book.session == CORE:
+            spread = -book.sells.pbb - book.buys.pbb
+        book.spreads.observe(book.tape.now, spread)
 
 
 def end_crumbling(book: Book) -> None:

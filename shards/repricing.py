@@ -23,6 +23,7 @@ from shards.terms import MPL
 
 def reprice(book: Book) -> None:
     buys, sells = book.buys, book.sells
+    buys.review = sells.review = False
     if not (_may_move(buys) or _may_move(sells)):
         return
     found: list[Piece] = []
@@ -47,20 +48,17 @@ def reprice_afresh(book: Book) -> None:
     _move_all(book, found, True)
 
 
-def _ground(side: Side) -> i64:
-    """No displayed piece at or under this price has lost its ground."""
-    return min(side.band, max(side.own, side.away_offer()))
-
-
 def _may_move(side: Side) -> bool:
-    return side.following > 0 or side.ladder.top > _ground(side)
+    return side.following > 0 or side.ladder.top > side.ground()
 
 
 def _collect(book: Book, side: Side, found: list[Piece]) -> None:
-    if side.ladder.top > _ground(side):
-        side.ladder.collect_displayed_above(_ground(side), found)
+    if side.ladder.top > side.ground():
+        side.ladder.collect_displayed_above(side.ground(), found)
     band, permitted = side.band, permitted_price(book, side)
-    slack: i64 = NICKEL if book.nickel_trades else 0
+    slack: i64 = 0
+    if book.nickel_trades:
+        slack = NICKEL
     if side.follow_away.count:
         side.follow_away.collect(side.away_offer(), band, permitted, slack, found)
     if book.locked:

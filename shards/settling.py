@@ -16,8 +16,9 @@ def settle(book: Book) -> None:
     book.changed = True
     while book.changed:
         book.changed = False
-        refresh_pbbo(book)
-        reprice(book)
+        if book.buys.is_stirred() or book.sells.is_stirred():
+            refresh_pbbo(book)
+            reprice(book)
         uncross(book)
         if len(book.refills):
             refill(book)

@@ -38,8 +38,8 @@ class Shard:
     def __init__(self, clock: str = "commands") -> None:
         choice("clock", clock, CLOCKS)
         self.clock = clock
-        self.books: dict[str, Book] = {}
-        self._tape = Tape(clock == "open")
+        self.books: Final[dict[str, Book]] = {}
+        self._tape: Final = Tape(clock == "open")
         self._times_from_commands = clock == "commands"
         self._timers: SortedList[tuple[int, str]] = SortedList()
         self._due: i64 = NEVER

@@ -19,7 +19,7 @@ def record_sale(book: Book, price: i64) -> None:
 def restrict(book: Book) -> None:
     """It lasts through the next trading day."""
     now = book.tape.now
-    book.restricted = True
+    book.restricted = book.sells.review = True
     if book.tape.endless_core:
         book.restricted_until = midnight_after(midnight_after(now))
     else:
@@ -28,6 +28,7 @@ def restrict(book: Book) -> None:
 
 def lift(book: Book) -> None:
     book.restricted = False
+    book.sells.review = True
     arm(book)
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Final
+
 from mypy_extensions import i64
 
 from shards.followers import Followers
@@ -18,8 +20,8 @@ class Side:
     def __init__(self, name: str, away: AwaySide, round_lot: i64) -> None:
         self.name = name
         self.sign = away.sign
-        self.away = away
-        self.ladder = Ladder(round_lot)
+        self.away: Final = away
+        self.ladder: Final = Ladder(round_lot)
         self.trackers = Ladder(round_lot)  # apart, as they meet only orders about to route
         self.band: i64 = UNBOUNDED  # the LULD band in force, rounded down to the grid
 
@@ -32,8 +34,9 @@ class Side:
         self.follow_midpoint = Followers()
         self.follow_pbb = Followers()
         self.follow_pbo = Followers()
-        self.discretionary = Followers()
+        self.discretionary: Final = Followers()
         self.following: i64 = 0  # how many pieces those five hold
+        self.review = False  # look at them again, though no quote has changed
         self.held_alos: list[Piece] = []  # may also hold some that have since been let go
 
     def away_offer(self) -> i64:
@@ -45,6 +48,20 @@ class Side:
     def midpoint(self) -> i64:
         """Exact, since quotes are whole multiples of $0.0001."""
         return (self.pbb - self.other.pbb) >> 1
+
+    def ground(self) -> i64:
+        """No displayed piece at or under this price can have lost its ground."""
+        return min(self.band, max(self.own, -self.other.away.best))
+
+    def is_stirred(self) -> bool:
+        """Whether its part of the PBBO, or the price of a piece, may have to change."""
+        return (
+            self.ladder.quote_is_stale
+            or self.away.moved
+            or self.review
+            or (self.other.ladder.vacated and len(self.held_alos) > 0)
+            or (self.ladder.top > -self.other.away.best and self.ladder.top > self.own)
+        )
 
     def ladder_of(self, order: Order) -> Ladder:
         return self.trackers if order.terms.type == TRACKING else self.ladder
@@ -65,6 +82,7 @@ class Side:
         else:
             self.follow_away.add(piece)
         self.following += 1
+        self.review = True
 
     def unfollow(self, piece: Piece) -> None:
         bucket = piece.bucket

@@ -35,7 +35,7 @@ EACH: Final = 2
 
 # Sessions are bits, so that an order can name several.
 EARLY: Final = 1
-CORE: Final = 2
+CORE: Final[i64] = 2
 LATE: Final = 4
 
 

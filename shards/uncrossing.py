@@ -33,8 +33,8 @@ class Match:
 
 
 def uncross(book: Book) -> None:
-    buys, sells = book.buys, book.sells
-    while _highest_bid(book, buys) + _highest_bid(book, sells) >= 0:
+    while _highest_bid(book, book.buys) + _highest_bid(book, book.sells) >= 0:
+        buys, sells = book.buys, book.sells
         match = _best_match(book, buys)
         if match is None:
             return
