@@ -1,11 +1,29 @@
 """What becomes of a book that raises an error: it alone is halted, and loudly."""
 
-from shards import events
+from typing import Final
+
+from shards import commands, events
 from shards.bands import enforce_bands
-from shards.book import Book
+from shards.book import Book, Refusal
+from shards.commands import Command
+from shards.events import Event
 from shards.halts import halt_by_regulator
 from shards.orders import LiveOrders
 from shards.side import Side
+
+_FAULTED: Final = Refusal("halted", "This command caused a fault, which has halted the symbol.")
+_ANSWERS: Final = (events.ACCEPTED, events.REPLACED, events.REJECTED, events.CANCELLED)
+
+
+def answer(book: Book, command: Command, written: list[Event]) -> None:
+    """An order system waits for one answer to each request, so even this one must have it."""
+    name = command[3:5]
+    is_request = command[0] in (commands.ORDER, commands.CANCEL, commands.REPLACE)
+    if is_request and [type(part) for part in name] == [str, str]:
+        for event in written:
+            if event[0] in _ANSWERS and event[1] == book.sym and event[4:6] == name:
+                return
+        book.reject(name[0], name[1], commands.NAMES[command[0]], _FAULTED)
 
 
 def quarantine(book: Book, during: str, error: Exception) -> None:

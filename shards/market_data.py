@@ -9,50 +9,66 @@ from shards.bands import set_bands
 from shards.book import PAUSE, Book, Refusal
 from shards.checks import BAD_PRICE
 from shards.commands import Command
-from shards.limits import MAX_QUOTED_SHARES, MAX_VENUES
+from shards.limits import MAX_QUOTED_SHARES, MAX_SHARES, MAX_VENUES
+from shards.montage import Montage
 from shards.prices import MAX_PRICE, SUBPENNY
 from shards.settling import settle
 
+MALFORMED: Final = Refusal("bad_combination", "This command is not in a form that Curb reads.")
+_BAD_LOT: Final = Refusal("bad_quantity", f"A round lot is from 1 to {MAX_SHARES:,} shares.")
 _BAD_QUOTE: Final = Refusal("bad_price", "A quote is a multiple of $0.0001, up to $999,999.99.")
 _BAD_SIZE: Final = Refusal("bad_quantity", f"A size is whole shares, up to {MAX_QUOTED_SHARES:,}.")
 _BAD_BANDS: Final = Refusal("bad_price", "The bands must be prices, the lower under the upper.")
 _TOO_MANY_VENUES: Final = Refusal("over_limit", f"A symbol has at most {MAX_VENUES} venues.")
 
 
-def take_quote(book: Book, command: Command) -> None:
-    venue: str = command[3]
-    bid: i64 = command[4]
-    bid_qty: i64 = command[5]
-    ask: i64 = command[6]
-    ask_qty: i64 = command[7]
-    montage = book.montage
-    why = _check_quote(bid, bid_qty) or _check_quote(ask, ask_qty)
-    if why is None and len(montage.slots) >= MAX_VENUES and venue not in montage.slots:
-        why = _TOO_MANY_VENUES
-    if why is not None:
-        book.reject("", "", "quote", why)
-    elif montage.update(venue, bid, bid_qty, ask, ask_qty):
-        settle(book)
+def listing_refusal(command: Command) -> Refusal | None:
+    """The feed handler asks these three too, so as to ignore just what a book refuses."""
+    sym, prev_close, _, round_lot, median_spread = command[2:7]
+    if not sym:
+        return MALFORMED
+    if not 0 < round_lot <= MAX_SHARES:
+        return _BAD_LOT
+    return None if 0 <= prev_close <= MAX_PRICE and 0 <= median_spread <= MAX_PRICE else BAD_PRICE
 
 
-def _check_quote(price: i64, qty: i64) -> Refusal | None:
+def quote_refusal(montage: Montage, command: Command) -> Refusal | None:
+    if len(montage.slots) >= MAX_VENUES and command[3] not in montage.slots:
+        return _TOO_MANY_VENUES
+    return _side_refusal(command[4], command[5]) or _side_refusal(command[6], command[7])
+
+
+def _side_refusal(price: i64, qty: i64) -> Refusal | None:
     if not 0 <= price <= MAX_PRICE or price % SUBPENNY:
         return _BAD_QUOTE
     return None if 0 <= qty <= MAX_QUOTED_SHARES else _BAD_SIZE
 
 
-def take_print(book: Book, command: Command) -> None:
+def print_refusal(command: Command) -> Refusal | None:
     price: i64 = command[3]
     qty: i64 = command[4]
     if not 0 < qty <= MAX_QUOTED_SHARES:
-        book.reject("", "", "print", _BAD_SIZE)
-    elif not 0 < price <= MAX_PRICE:
-        book.reject("", "", "print", BAD_PRICE)
-    else:
-        restricted = book.restricted
-        short_sales.record_sale(book, price)
-        if book.restricted != restricted:
-            settle(book)
+        return _BAD_SIZE
+    return None if 0 < price <= MAX_PRICE else BAD_PRICE
+
+
+def take_quote(book: Book, command: Command) -> None:
+    why = quote_refusal(book.montage, command)
+    if why is not None:
+        book.reject("", "", "quote", why)
+    elif book.montage.update(command[3], command[4], command[5], command[6], command[7]):
+        settle(book)
+
+
+def take_print(book: Book, command: Command) -> None:
+    why = print_refusal(command)
+    if why is not None:
+        book.reject("", "", "print", why)
+        return
+    restricted = book.restricted
+    short_sales.record_sale(book, command[3])
+    if book.restricted != restricted:
+        settle(book)
 
 
 def take_bands(book: Book, command: Command) -> None:

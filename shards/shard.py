@@ -9,15 +9,20 @@ from sortedcontainers import SortedList
 from shards import commands, day, events, snapshots
 from shards.book import Book, Refusal, Tape
 from shards.calendar import midnight_after
-from shards.checks import BAD_PRICE
 from shards.commands import Command, choice
 from shards.entry import cancel_order, enter_order, replace_order
 from shards.events import Event
-from shards.faults import quarantine
+from shards.faults import answer, quarantine
 from shards.halts import trip_breaker
-from shards.limits import MAX_SHARES, MAX_SYMBOLS
-from shards.market_data import take_bands, take_print, take_quote, take_status
-from shards.prices import MAX_PRICE
+from shards.limits import MAX_SYMBOLS
+from shards.market_data import (
+    MALFORMED,
+    listing_refusal,
+    take_bands,
+    take_print,
+    take_quote,
+    take_status,
+)
 from shards.snapshots import Snapshot
 from shards.stats import SymbolStats
 from shards.times import DEFAULT_START, NEVER
@@ -27,9 +32,7 @@ CLOCKS: Final = ("commands", "wall", "open")
 
 _UNLISTED: Final = Refusal("unknown_symbol", "This symbol is not listed.")
 _RELISTED: Final = Refusal("bad_combination", "This symbol is listed already, with other settings.")
-_BAD_LOT: Final = Refusal("bad_quantity", f"A round lot is from 1 to {MAX_SHARES:,} shares.")
 _FULL: Final = Refusal("over_limit", f"A shard holds at most {MAX_SYMBOLS:,} symbols.")
-_MALFORMED: Final = Refusal("bad_combination", "This command is not in a form that Curb reads.")
 
 _log: Final = logging.getLogger("curb.shard")
 
@@ -67,10 +70,11 @@ class Shard:
         if not self._times_from_commands:
             self._advance(entered)
         for command in batch:
+            written = len(self._tape.events)
             try:
                 self._run(command, entered)
             except Exception as error:
-                self._contain(command, error)
+                self._contain(command, error, self._tape.events[written:])
         found, self._tape.events = self._tape.events, []
         return found
 
@@ -119,15 +123,9 @@ class Shard:
                 self._tape.reject(command[2], 0, mpid, id, commands.NAMES[kind], why)
 
     def _list(self, command: Command) -> Refusal | None:
-        sym, prev_close, _, round_lot, median_spread = command[2:7]
-        if not sym:
-            return _MALFORMED
-        if not 0 < round_lot <= MAX_SHARES:
-            return _BAD_LOT
-        if not (0 <= prev_close <= MAX_PRICE and 0 <= median_spread <= MAX_PRICE):
-            return BAD_PRICE
-        if len(self.books) >= MAX_SYMBOLS:
-            return _FULL
+        why = listing_refusal(command)
+        if why is not None or len(self.books) >= MAX_SYMBOLS:
+            return why or _FULL
         book = Book(command, self._tape)
         day.begin(book)
         self._adopt(book)
@@ -207,16 +205,17 @@ class Shard:
 
     # Faults
 
-    def _contain(self, command: Command, error: Exception) -> None:
+    def _contain(self, command: Command, error: Exception, written: list[Event]) -> None:
         sym = command[2] if len(command) > 2 and isinstance(command[2], str) else ""
         book = self.books.get(sym)
         if not self._tape.now:
             self._advance(0)
         if book is None:
             _log.error("a malformed command was rejected: %s", error, extra={"symbol": sym})
-            self._tape.reject(sym, 0, "", "", "", _MALFORMED)
+            self._tape.reject(sym, 0, "", "", "", MALFORMED)
             return
         self._touch(book)
+        answer(book, command, written)
         self._quarantine(book, "a command", error)
         self._after_change(book)
 
