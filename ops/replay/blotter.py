@@ -52,7 +52,8 @@ class Fill:
     price: int
     qty: int
     role: Role
-    far_side: int  # the away quote that the order would have had to cross to, or 0
+    near_side: int  # the away quote: for a buy, the bid and the offer; zeros if there is none
+    far_side: int
     midpoints: list[int] = field(default_factory=list)  # at each of HORIZONS; 0 where there is none
 
 
@@ -204,8 +205,8 @@ class _Page:
         self, order: Order, t: int, price: int, qty: int, role: Role, settled: Settled
     ) -> None:
         bid, ask = self._touch()
-        sign, far_side = (1, ask) if order.command[5] == commands.BUY else (-1, bid)
-        self.unmarked[0].append(Fill(order, self.sym, t, sign, price, qty, role, far_side))
+        sign, near, far = (1, bid, ask) if order.command[5] == commands.BUY else (-1, ask, bid)
+        self.unmarked[0].append(Fill(order, self.sym, t, sign, price, qty, role, near, far))
         order.filled += qty
         order.value += price * qty
         self._reduce(order, qty, "filled", settled)

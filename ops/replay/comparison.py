@@ -15,7 +15,7 @@ from shards.commands import Command
 from shards.events import Event
 from shards.times import format_time
 
-PEG_FILLS = ("all", "taking", "resting_stable", "resting_crumbling")
+PEG_FILLS = ("all", "taking", "at_quote", "inside_stable", "inside_crumbling")
 _TIME = itemgetter(0)
 
 
@@ -50,7 +50,9 @@ def _circumstance(fill: Fill, runs: Sequence["_Run"]) -> str:
     """Either rulebook's finding counts for both, so that both are judged at the same instants."""
     if fill.role == "took":
         return "taking"
-    return "resting_crumbling" if any(run.crumbled(fill) for run in runs) else "resting_stable"
+    if fill.sign * (fill.price - fill.near_side) <= 0 or not fill.near_side:
+        return "at_quote"
+    return "inside_crumbling" if any(run.crumbled(fill) for run in runs) else "inside_stable"
 
 
 class _Run:

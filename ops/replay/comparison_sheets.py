@@ -16,7 +16,7 @@ _TOTALS = {
     "Offer crumbled": "ask_crumbles",
     "LULD pauses": "pauses",
 }
-_PEG_LABELS = ("All", "Taking", "Resting, stable", "Resting, crumbling")
+_PEG_LABELS = ("All", "Taking", "At the quote", "Inside, stable", "Inside, crumbling")
 
 
 def sheets(figures: Figures) -> list[Sheet]:
@@ -60,7 +60,8 @@ def _pegs(figures: Figures) -> Sheet:
                 rows.append((label if letter == "A" else "", letter, *sizes, *markouts))
     note = (
         "The gain against the away midpoint after each fill, in cents a share, with its standard "
-        "error. A fill counts as crumbling if either rulebook found its side of the quote so."
+        "error. A resting peg fills at the away quote or, mostly by its discretion, inside it. "
+        "Crumbling means that either rulebook found the peg's side so at that instant."
     )
     headings = ("", "", "Fills", "Shares", "10 ms on", "1 s on")
     return Sheet("Discretionary Pegs, in the core session", headings, rows, note, text_columns=2)
@@ -87,4 +88,6 @@ def _orders(figures: Figures) -> Sheet:
 
 def _outcome(outcome: Figures) -> str:
     filled = f"{outcome['filled']:,} at {outcome['price']}" if outcome["filled"] else ""
-    return ", ".join(filter(None, (filled, "" if outcome["fate"] == "filled" else outcome["fate"])))
+    if not filled:
+        return str(outcome["fate"])
+    return filled if outcome["fate"] == "filled" else f"{filled}, {outcome['fate'].split(':')[0]}"

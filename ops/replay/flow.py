@@ -11,7 +11,7 @@ from typing import Final, NamedTuple
 
 from librt.random import Random
 
-from ops.market.orders import FIRMS, KINDS, Kind, OrderMaker, Touch
+from ops.market.orders import FIRMS, INSIDE, KINDS, Kind, OrderMaker, Touch
 from ops.replay.away import AwayQuote
 from shards import calendar, commands, grid, rulebook, terms
 from shards.commands import BUY, PRINT, QUOTE, SELL, SYMBOL, Command
@@ -26,13 +26,9 @@ _MOST_TAKEN: Final = 1000  # shares
 _WIDEST_PERCENT: Final = 10  # a wider quote says nothing of what the stock is worth
 
 # Kinds not named here have weight 1. Pegs and what meets them are common enough to study.
-_WEIGHTS: Final = {
-    "limit": 10,
-    "limit_marketable": 2,
-    "limit_ioc_inside": 6,
-    "mpl_ioc": 2,
-    "discretionary_peg": 6,
-}
+_WEIGHTS: Final = {"limit": 10, "limit_marketable": 2, "mpl_ioc": 3, "discretionary_peg": 6}
+_PROBE: Final = Kind(INSIDE, tif="ioc")  # seeks hidden orders inside the spread
+_PROBES: Final = 0.15
 _CONTINUOUS: Final[dict[str, float]] = {
     name: _WEIGHTS.get(name, 1)
     for name, kind in KINDS.items()
@@ -150,7 +146,7 @@ class _Trader:
     def _draw_kind(self, t: int) -> Kind:
         hours = self._hours
         while True:
-            kind = self._maker.draw_kind()
+            kind = _PROBE if self._random.random() < _PROBES else self._maker.draw_kind()
             drawn = terms.terms_of(kind.style)
             if t < hours.early:
                 allowed = drawn.displayed

@@ -48,10 +48,11 @@ def show(sheets: Iterable[Sheet], file: TextIO) -> None:
             table.add_column(heading, justify="left" if is_text else "right", overflow="fold")
         for row in sheet.rows:
             table.add_row(*map(printable, row))
-        console.print(Text(printable(sheet.title), "bold"), table, sep="\n")
-        if sheet.note:
-            console.print(Text(sheet.note, "dim"), width=min(width, 100))
-        console.print()
+        with console.capture() as drawn:
+            console.print(Text(printable(sheet.title), "bold"), table, sep="\n")
+            if sheet.note:
+                console.print(Text(sheet.note, "dim"), width=min(width, 80))
+        print(*(line.rstrip() for line in drawn.get().splitlines()), "", sep="\n", file=file)
 
 
 def printable(text: str) -> str:
@@ -84,17 +85,17 @@ def period(figures: Figures) -> str:
 
 
 def overview(figures: Figures, title: str) -> Sheet:
-    volume, routed = figures["volume"], figures["routed_volume"]
+    volume, routed, matched = (figures[f"{n}volume"] for n in ("", "routed_", "auction_"))
     accepted = figures["orders"] - figures["orders_rejected"]
+    share_routed = percent(routed, volume + routed)
     rows = {
         "Away market": f"{figures['quotes']:,} quotes, {figures['prints']:,} last-sale prints",
-        "Orders": f"{figures['orders']:,} sent, {percent(accepted, figures['orders'])} accepted",
-        "Traded here": f"{volume:,} shares in {figures['trades']:,} trades, "
-        f"{figures['auction_volume']:,} of the shares in auctions",
-        "Routed away": f"{routed:,} shares, {percent(routed, volume + routed)} of all volume",
+        "Orders": f"{figures['orders']:,} sent, {accepted:,} accepted",
+        "Traded here": f"{volume:,} shares in {figures['trades']:,} trades",
+        "Routed away": f"{routed:,} shares" + (f", {share_routed} of all volume" if routed else ""),
         "Crumbling": f"the bid {figures['bid_crumbles']:,} times, "
         f"the offer {figures['ask_crumbles']:,} times",
-        "Auctions held": listed(figures["auctions"]),
+        "Auctions": listed(figures["auctions"]) + (f"; {matched:,} shares" if matched else ""),
         "LULD": f"band updates {figures['band_updates']:,}, pauses {figures['pauses']:,}",
         "Other halts": f"{figures['halts']:,}",
     }

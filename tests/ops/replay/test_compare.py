@@ -46,7 +46,7 @@ def test_the_crumbling_quote_saves_a_peg_from_a_fill_that_it_would_regret():
 
     guarded, exposed = (run["discretionary_pegs"] for run in figures["runs"])
     assert guarded["all"]["fills"] == 0
-    picked_off = exposed["resting_crumbling"]
+    picked_off = exposed["inside_crumbling"]
     assert (picked_off["markout_10ms_cents"], picked_off["markout_1s_cents"]) == (-2, -2.5)
     filled = {"filled": 100, "price": "10.01", "fate": "filled"}
     assert {order["id"]: order["outcomes"] for order in figures["differences"]} == {
