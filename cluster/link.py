@@ -76,7 +76,7 @@ class Link:
         self.send(*requests)
         return [self.reply() for _ in requests]
 
-    def script(self, script: Script, *arguments: str | bytes | int) -> Request:
+    def script(self, script: Script, *arguments: Any) -> Request:
         """The request that runs a script. A restarted server has forgotten it, so send it whole."""
         if script in self._scripts:
             return ("EVALSHA", script.digest, 0, *arguments)

@@ -8,7 +8,7 @@ import msgspec
 from cluster.entries import Damaged, body_of, is_intact, seal
 from cluster.layout import Stream
 from cluster.link import Link
-from shards.shard import Snapshot
+from shards.snapshots import Snapshot
 
 PIECE_BYTES: Final = 256 << 10
 

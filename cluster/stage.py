@@ -17,7 +17,8 @@ from cluster.link import Link, Request
 from feed.handler import FeedHandler
 from shards import codec, commands
 from shards.errors import CurbError, InputError
-from shards.shard import Shard, Snapshot
+from shards.shard import Shard
+from shards.snapshots import Snapshot
 
 READ_ENTRIES: Final = 64
 # Until a snapshot is taken, Redis must keep the stream since the one before.
@@ -148,6 +149,8 @@ class Stage:
         stamps = [entry.stamp for entry in entries_of(rows)]
         if int(stored or 0) < self._committed or (self._stamp and stamps != [self._stamp]):
             raise Deposed("diverged")
+        if self.is_saving:  # a piece may have gone missing
+            self._saving, self._saved, self._replay_bytes = None, -1, SNAPSHOT_BYTES
 
     def tick(self, link: Link, stamp: int | None = None) -> None:
         """Move wall time on through the stream, so that a replay fires timers where they fired."""

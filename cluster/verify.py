@@ -16,7 +16,8 @@ from cluster.link import patiently
 from shards import codec
 from shards.errors import CurbError
 from shards.events import Event, render
-from shards.shard import Shard, Snapshot
+from shards.shard import Shard
+from shards.snapshots import Snapshot
 
 
 class Verified(msgspec.Struct):

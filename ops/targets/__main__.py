@@ -14,7 +14,7 @@ import typer
 
 from ops import options
 from ops.bench import is_compiled
-from ops.targets import files, matching, scaling, serving
+from ops.targets import files, matching, recovery, scaling, serving
 from ops.targets.rows import Row, Setup
 from shards.commands import choice
 from shards.errors import CurbError, InputError
@@ -29,6 +29,7 @@ TARGETS = {
     "files": files.long_files,
     "memory": scaling.memory,
     "start": serving.start,
+    "recovery": recovery.recovery,
 }
 _NEED_PEER = {"flows", "deep", "rate"}
 # Published flows and their own Liquibook script, which are not ours to ship.

@@ -2,7 +2,6 @@
 
 import ipaddress
 import re
-import shutil
 import signal
 import subprocess
 from contextlib import suppress
@@ -13,6 +12,7 @@ import pytest
 
 from tests.cluster.rig import lines, listing, living, order, started
 from tests.program import CURB, wait_until
+from tests.tools import tool
 
 ADDRESS = re.compile(r'inet_addr\("([^"]+)"\)|inet_pton\(AF_INET6, "([^"]+)"')
 
@@ -22,11 +22,10 @@ def is_loopback(text):
     return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
-@pytest.mark.skipif(not shutil.which("strace"), reason="strace is not installed")
 def test_a_cluster_connects_to_and_listens_on_loopback_alone(tmp_path):
     trace = tmp_path / "trace"
     calls = "trace=connect,bind,sendto,sendmsg,sendmmsg"
-    strace = ["strace", "-f", "--seccomp-bpf", "-qq", "-e", calls, "-o", trace]
+    strace = [tool("strace"), "-f", "--seccomp-bpf", "-qq", "-e", calls, "-o", trace]
     if subprocess.run([*strace, "true"], capture_output=True).returncode:
         pytest.skip("strace may not trace here")
 

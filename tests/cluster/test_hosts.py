@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 from contextlib import ExitStack
 
@@ -11,6 +10,7 @@ import pytest
 
 from tests.cluster.rig import by_symbol, free_port, lines, listing, order, parsed, started, up
 from tests.program import CURB, curb, wait_until
+from tests.tools import tool
 
 PASSWORD = "a p@ss/word #1"
 SECRETS = os.environ | {"CURB_REDIS_PASSWORD": PASSWORD, "RAY_AUTH_TOKEN": "one-token-for-all"}
@@ -23,11 +23,9 @@ def shell(*command):
 
 @pytest.fixture
 def tls_servers(tmp_path):
-    if not (shutil.which("redis-server") and shutil.which("openssl")):
-        pytest.skip("redis-server or openssl is not installed")
     cert, key = tmp_path / "cert.pem", tmp_path / "key.pem"
     shell(
-        *("openssl", "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=redis"),
+        *(tool("openssl"), "req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=redis"),
         *("-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", cert),
     )
     with ExitStack() as stack:
@@ -39,7 +37,7 @@ def tls_servers(tmp_path):
                 f'tls-key-file {key}\ntls-auth-clients no\nrequirepass "{PASSWORD}"\n'
                 "appendonly yes\nlogfile log\n"
             )
-            server = stack.enter_context(subprocess.Popen(["redis-server", "conf"], cwd=home))
+            server = stack.enter_context(subprocess.Popen([tool("redis-server"), "conf"], cwd=home))
             stack.callback(server.kill)
             urls.append(f"rediss://127.0.0.1:{port}?ssl_ca_certs={cert}")
         yield urls
