@@ -13,6 +13,7 @@ Field = tuple[int, str | int]
 
 VERSION: Final = "FIX.4.2"
 MAX_BODY_BYTES: Final = 8192
+MAX_NAME_BYTES: Final = 128  # an id or a name, which we may have to store and repeat
 MAX_GARBLED_BYTES: Final = 65_536  # with no good message among them
 
 _SOH: Final = "\x01"
@@ -62,7 +63,8 @@ class Message:
 
     def return_address(self) -> list[Field]:
         """The header fields that take a reply back to the desk or client that this came from."""
-        return [(back, self[tag]) for tag, back in _REPLY_TAGS.items() if self.get(tag)]
+        given = filter(self.get, _REPLY_TAGS)
+        return [(_REPLY_TAGS[tag], self[tag][:MAX_NAME_BYTES]) for tag in given]
 
 
 class Framer:

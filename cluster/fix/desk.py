@@ -50,6 +50,10 @@ class Desk:
     def busy(self) -> bool:
         return self._blotter.unanswered >= MAX_UNANSWERED
 
+    @property
+    def has_orders(self) -> bool:
+        return bool(self._blotter)
+
     def on_logon(self, logon: Message) -> None:
         profile = _PROFILE.fullmatch(logon[tags.RAW_DATA])
         sweep, stp = profile.groups() if profile else ("0", "0")

@@ -9,13 +9,14 @@ from pathlib import Path
 from typing import Final, NamedTuple
 from xml.etree import ElementTree
 
-from cluster.fix.codec import Message, parse_timestamp
+from cluster.fix.codec import MAX_NAME_BYTES, Message, parse_timestamp
 
 PATH: Final = Path(__file__).with_name("curb-fix42.xml")
 
 _LAST_STANDARD_TAG: Final = 446
 _STANDARD_TYPES: Final = frozenset("0123456789ABCDEFGHJKLMNPQRSTVWXYZabcdefghijklm")
 _FRAME_TAGS: Final = frozenset((8, 9, 10))  # the codec has checked and removed them
+_LONG_TAGS: Final = frozenset((58, 89, 91, 96, 107, 112, 213, 349, 351, 355, 554))  # never stored
 
 _DECIMAL: Final = re.compile(r"-?(\d{1,20}(\.\d{0,20})?|\.\d{1,20})", re.ASCII).fullmatch
 _FORMATS: Final[dict[str, Callable[[str], object]]] = {
@@ -135,7 +136,8 @@ def _check_values(message: Message, dictionary: _Dictionary) -> Violation | None
             return Violation(Reason.EMPTY, tag)
         if field.well_formed and not field.well_formed(value):
             return Violation(Reason.BAD_FORMAT, tag)
-        if field.values and value not in field.values:
+        too_long = len(value) > MAX_NAME_BYTES and tag not in _LONG_TAGS
+        if too_long or (field.values and value not in field.values):
             return Violation(Reason.OUT_OF_RANGE, tag)
     return None
 

@@ -74,7 +74,7 @@ def terms_of(message: Message) -> Terms:
         del terms[tags.SELF_TRADE_TYPE]
     if message[tags.TRADING_SESSION_ID]:
         entries = (value for tag, value in message.fields if tag == tags.TRADING_SESSION_ID)
-        terms[tags.TRADING_SESSION_ID] = " ".join(entries)
+        terms[tags.TRADING_SESSION_ID] = " ".join(dict.fromkeys(entries))
     return terms
 
 

@@ -60,6 +60,11 @@ class Gateway:
             self._open_desk(firm, Outbound(roster.comp_id, firm, ledger))
         self.acceptor = Acceptor(roster.comp_id, sessions, note)
 
+    @property
+    def has_orders(self) -> bool:
+        """While false, other senders' events cannot concern a firm, and need not be unpacked."""
+        return any(desk.has_orders for desk in self._desks.values())
+
     def unsent(self) -> list[Batch]:
         """The batches that the cluster may not have. It drops any that it has."""
         return list(self._outbox.rows())

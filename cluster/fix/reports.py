@@ -31,7 +31,6 @@ _ECHOED_IF_STANDARD: Final = {
     tags.ORD_TYPE: frozenset("123456789ABCDEFGHIP"),
     tags.TIME_IN_FORCE: frozenset("0123456"),
 }
-_LONGEST_ECHO: Final = 128
 
 
 class Fill(NamedTuple):
@@ -44,7 +43,7 @@ class Fill(NamedTuple):
 
 def echo_of(message: Message) -> list[Field]:
     """The fields of a request that every report on it repeats."""
-    echo: list[Field] = [(tag, message[tag][:_LONGEST_ECHO]) for tag in _ECHOED if message[tag]]
+    echo: list[Field] = [(tag, message[tag]) for tag in _ECHOED if message[tag]]
     echo += [(tag, message[tag]) for tag, ok in _ECHOED_IF_STANDARD.items() if message[tag] in ok]
     return echo
 

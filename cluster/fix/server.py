@@ -123,9 +123,11 @@ class _Server:
     async def _follow(self, follower: Follower) -> None:
         while True:
             receipts = await self._insist(partial(follower.read, _LONGEST_WAIT_S / 2))
+            has_orders = self._gateway.has_orders
             for receipt in receipts:
                 our_batch = receipt.number if receipt.sender == SENDER else 0
-                self._gateway.on_events(receipt.events(), our_batch)
+                if our_batch or has_orders:
+                    self._gateway.on_events(receipt.events(), our_batch)
             self._gateway.bookmark = follower.position
             if receipts:
                 self._woken.set()

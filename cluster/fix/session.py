@@ -62,6 +62,7 @@ class Session:
         self._unread_since = 0  # while input waits on us
         self._throttled = False
         self._parked: Message | None = None  # an order that waits for the application
+        self._reject_noted_at = 0
         self._now = 0
 
     def log_on(self, wire: Wire, logon: Message, now: int) -> None:
@@ -209,9 +210,7 @@ class Session:
             self._say(tags.LOGOUT, *self._status(_LOGGED_OUT))
             self._close("it logged out", "info")
         elif message.type in (tags.REJECT, tags.BUSINESS_REJECT):  # answering could start a loop
-            self._note(
-                "warning", f"FIX message rejected: {message[tags.TEXT][:200]}", self.firm.name
-            )
+            self._on_reject(message)
         elif violation:
             self._reject(message, violation)
         elif message.type == tags.TEST_REQUEST:
@@ -224,6 +223,12 @@ class Session:
             self._end("a second Logon came on this connection")
         elif message.type not in tags.SESSION_TYPES:
             self._on_application_message(message)
+
+    def _on_reject(self, message: Message) -> None:
+        if self._now - self._reject_noted_at >= SECOND:
+            self._reject_noted_at = self._now
+            text = f"the firm rejected a FIX message: {message[tags.TEXT][:200]}"
+            self._note("warning", text, self.firm.name)
 
     def _on_application_message(self, message: Message) -> None:
         if not self._application.on_message(message, self._now):

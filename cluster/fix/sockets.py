@@ -13,6 +13,7 @@ from cluster.fix.wire import Wire
 MAX_UNREAD_BYTES: Final = 65_536  # past this we stop reading, and TCP makes the client wait
 # Reports wait in the ledger while a client is slow. Only answers to session messages pile up here.
 MAX_UNWRITTEN_BYTES: Final = 4 << 20
+SEND_BUFFER_BYTES: Final = 256 << 10  # the kernel's, so that little is in doubt when a line breaks
 LINGER_S: Final = 2.0
 
 
@@ -29,7 +30,9 @@ class Socket(asyncio.Protocol):
 
     def connection_made(self, transport: asyncio.BaseTransport) -> None:
         self._transport = cast(asyncio.Transport, transport)
-        transport.get_extra_info("socket").setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection = transport.get_extra_info("socket")
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, SEND_BUFFER_BYTES)
         address = transport.get_extra_info("peername") or ("unknown",)
         self.wire = Wire(address[0], time.time_ns())
         self._arrived(self)

@@ -174,6 +174,7 @@ def test_only_so_many_reports_are_kept_for_a_resend(floor, monkeypatch):
         (f"{ORDER} 11=", "35=3 371=11 373=4"),
         (f"{ORDER} 11=a 111=1e2", "35=3 371=111 373=6"),
         (f"{ORDER} 11=a 60=20240230-10:00:00", "35=3 371=60 373=6"),
+        (f"{ORDER} 11=a 1={'x' * 129}", "35=3 371=1 373=5"),
         (f"{ORDER} 11=a 528=Z", "35=3 371=528 373=5"),
         (f"{ORDER} 11=a 44=11.00", "35=3 371=44 373="),
         (f"{ORDER} 11=a 386=2 336=2", "35=3 371=386 373="),
@@ -191,7 +192,7 @@ def test_an_invalid_message_is_rejected_and_uses_up_its_number(floor, message, a
 
 def test_a_reject_is_logged_and_never_answered(floor):
     assert floor.trader().send("35=3 58=no good", "35=j 9999=x") == []
-    assert floor.notes[1] == "ABCD: FIX message rejected: no good"
+    assert floor.notes[1:] == ["ABCD: the firm rejected a FIX message: no good"]
 
 
 def test_posing_as_another_firm_ends_the_session(floor):
