@@ -91,7 +91,7 @@ redis:
   tolerations: []
   affinity: {}
 
-# The FIX 4.2 gateway. It runs if there is a firm.
+# The FIX 4.2 gateway. It runs in the exchange's pod, if there is a firm.
 fix:
   # Each firm's SenderCompID and its settings, such as ABCD: {cancel_on_disconnect: day}
   firms: {}
@@ -104,12 +104,6 @@ fix:
     type: ClusterIP
     port: 9878
     annotations: {}
-  resources:
-    requests: {cpu: 250m, memory: 256Mi}
-    limits: {memory: 1Gi}
-  nodeSelector: {}
-  tolerations: []
-  affinity: {}
 
 monitoring:
   # Export only so many of the busiest symbols; 0 is all. A symbol takes 12 series.

@@ -129,23 +129,3 @@ livenessProbe:
       requests:
         storage: {{ .size | quote }}
 {{- end }}
-
-{{/* A Service from (list $ "component" service-values "port name"). */}}
-{{- define "curb.service" -}}
-{{- $who := slice . 0 2 }}
-{{- $service := index . 2 -}}
-apiVersion: v1
-kind: Service
-metadata:
-  {{- include "curb.metadata" $who | nindent 2 }}
-  {{- with $service.annotations }}
-  annotations:
-    {{- toYaml . | nindent 4 }}
-  {{- end }}
-spec:
-  type: {{ $service.type }}
-  selector:
-    {{- include "curb.selector" $who | nindent 4 }}
-  ports:
-    - {name: {{ last . }}, port: {{ $service.port }}, targetPort: {{ last . }}}
-{{- end }}

@@ -3,9 +3,6 @@
 {{- if not .Values.redis.urls }}
 {{- $components = append $components "redis" }}
 {{- end }}
-{{- if .Values.fix.firms }}
-{{- $components = append $components "fix" }}
-{{- end }}
 {{- range $components }}
 ---
 apiVersion: policy/v1

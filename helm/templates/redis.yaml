@@ -13,7 +13,15 @@ ports:
 
 {{- if not .Values.redis.urls }}
 {{- $who := list . "redis" -}}
-{{ include "curb.service" (list . "redis" (dict "type" "ClusterIP" "port" 6379) "redis") }}
+apiVersion: v1
+kind: Service
+metadata:
+  {{- include "curb.metadata" $who | nindent 2 }}
+spec:
+  selector:
+    {{- include "curb.selector" $who | nindent 4 }}
+  ports:
+    - {name: redis, port: 6379}
   clusterIP: None
   # Clients retry by themselves, and a name that comes and goes would only slow them.
   publishNotReadyAddresses: true
