@@ -49,6 +49,7 @@ class Watcher:
         self._observer = Observer(connection)
         self._lock = threading.Lock()
         self._activity: dict[str, Activity] = {}
+        self._began = time.monotonic()
         self._wanted_until = 0.0
         self._reading = Reading(float("-inf"), None)
 
@@ -75,6 +76,9 @@ class Watcher:
         except (CurbError, InputError) as error:
             return Reading(time.monotonic(), None, str(error))
         now = time.monotonic()
+        for actor in (*status.shards, *status.feed):
+            if actor.snapshot_age_s is None:  # one that never manages a snapshot must show too
+                actor.snapshot_age_s = now - self._began
         self.last_status = status
         self.history.add(status.shards, time.time())
         if tables is None:
