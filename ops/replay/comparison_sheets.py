@@ -28,11 +28,14 @@ def _totals(figures: Figures) -> Sheet:
     rows = [
         (label, count(a[key]), count(b[key]), f"{b[key] - a[key]:+,}" if a[key] != b[key] else "")
         for label, key in _TOTALS.items()
+        if a[key] or b[key] or key in ("orders", "trades")
     ]
-    if len(a["symbols"]) == 1:
-        (first,), (second,) = a["symbols"].values(), b["symbols"].values()
+    if len(symbols := a["symbols"].keys() | b["symbols"].keys()) == 1:
+        (sym,) = symbols
         for label, key in (("Opening price", "open"), ("Closing price", "close"), ("VWAP", "vwap")):
-            rows.append((label, first[key] or NOTHING, second[key] or NOTHING, ""))
+            first, second = (run["symbols"].get(sym, {}).get(key) for run in (a, b))
+            if first or second:
+                rows.append((label, first or NOTHING, second or NOTHING, ""))
     note = f"{figures['differing_orders']:,} of {a['orders']:,} orders fared differently."
     title = f"A is {a['rulebook']}, B is {b['rulebook']}"
     return Sheet(title, ("", "A", "B", "Change"), rows, note)

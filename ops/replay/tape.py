@@ -80,6 +80,7 @@ class Tape:
             source.on_read = lambda size: progress.advance(reading, size)
         self._read_settings()
         self._quotes = self._read_quotes()
+        self._day = day_of(self.start)
         self._prints = self._read_prints()
         self._orders = self._read_orders()
         self._listings = self._list()
@@ -113,15 +114,24 @@ class Tape:
     def _size(self) -> int:
         return sum(source.size() for source in self._sources.values())
 
-    def _spool(self, stream: Iterable[Command]) -> TimeOrdered:
+    def _spool(self, name: str, stream: Iterable[Command]) -> TimeOrdered:
+        first, last = NEVER, 0
+
         def spanned() -> Iterator[Command]:
+            nonlocal first, last
             for command in stream:
-                t = command[1]
-                if not self.start <= t <= self.end:
-                    self.start, self.end = min(self.start, t), max(self.end, t)
+                if not first <= command[1] <= last:
+                    first, last = min(first, command[1]), max(last, command[1])
                 yield command
 
-        return self._stack.enter_context(TimeOrdered(spanned()))
+        spool = self._stack.enter_context(TimeOrdered(spanned()))
+        if spool and self.end:
+            days = day_of(self.start), day_of(self.end)
+            if day_of(last) < days[0] or day_of(first) > days[1]:
+                place = self._sources[name].name
+                complain(f"{place}: it is of {day_of(first)}, but the quotes are of {days[0]}")
+        self.start, self.end = min(self.start, first), max(self.end, last)
+        return spool
 
     def _wanted(self, sym: str) -> bool:
         return self._only is None or not sym or sym in self._only
@@ -141,7 +151,7 @@ class Tape:
                 self.quote_counts[quote[2]] += 1
                 yield quote
 
-        quotes = self._spool(counted())
+        quotes = self._spool("quotes", counted())
         missing = ", ".join(sorted((self._only or set()) - self.quote_counts.keys()))
         if not quotes or missing:
             problem = f"{source.name}: it holds no quotes" + (f" in {missing}" if missing else "")
@@ -153,35 +163,27 @@ class Tape:
         return quotes
 
     def _read_prints(self) -> TimeOrdered:
-        source = self._sources.get("trades")
-        if source is None:
-            return self._spool(())
-        first, last = day_of(self.start), day_of(self.end)
-        prints = self._spool(read_trades(source, symbols=self._only, day=first))
-        days = set()
-        for _, t, sym, price, *_ in prints:
-            if sym not in self._first_prints:
-                self._first_prints[sym] = price
-                days.add(day_of(t))
-        if days and min(days) > last:
-            complain(f"{source.name}: it begins on {min(days)}, after the quotes of {last}")
+        source, day = self._sources.get("trades"), self._day
+        trades = read_trades(source, symbols=self._only, day=day) if source else ()
+        prints = self._spool("trades", trades)
+        for _, _, sym, price, *_ in prints:
+            self._first_prints.setdefault(sym, price)
         return prints
 
     def _read_orders(self) -> TimeOrdered:
         source = self._sources.get("orders")
-        return self._spool(self._orders_in(source) if source else ())
+        return self._spool("orders", self._orders_in(source) if source else ())
 
     def _orders_in(self, source: Source) -> Iterator[Command]:
         """A `symbol` among the orders gives settings, so it must not wait for its turn."""
-        day = day_of(self.start)
-        midnight, now = at(day, 0), 0
+        midnight, ten, now = at(self._day, 0), at(self._day, 10 * HOUR), 0
         for command in CommandReader(source, now=midnight, rulebook=self._inputs.rulebook):
             kind, t, sym = command[:3]
             if not self._wanted(sym):
                 continue
             if kind == SYMBOL and self._settings.setdefault(sym, command)[2:] == command[2:]:
                 continue
-            now = max(now, at(day, 10 * HOUR) if t == midnight else t)  # it had no `t`
+            now = max(now, ten if t == midnight else t)  # midnight: the file has given no time yet
             yield (kind, now, *command[2:])
 
     def _list(self) -> list[Command]:
