@@ -29,8 +29,9 @@ _TIME: Final = re.compile(_CLOCK, re.ASCII)
 _DATE_AND_TIME: Final = re.compile(
     rf"(.{{6,20}}?)(?:,? +|t|:)(?P<time>{_CLOCK}) *(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?", re.ASCII
 )
-# Daily TAQ: HHMMSS, then 3, 6 or 9 decimals. A spreadsheet drops the hour's leading zero.
-_COMPACT_TIME: Final = re.compile(r"(\d\d?)(\d\d)(\d\d)((?:\d{3}){0,3})()", re.ASCII)
+# Daily TAQ: HHMMSS, then 3, 6 or 9 decimals. A spreadsheet drops the hour's leading zero, but a
+# short number with none could as well be a date, or seconds after midnight.
+_COMPACT_TIME: Final = re.compile(r"(\d\d|[3-9](?=\d{10}))(\d\d)(\d\d)((?:\d{3}){0,3})()", re.ASCII)
 
 
 def day_in_name(path: Path | None) -> date | None:

@@ -76,10 +76,21 @@ def _is_message(cells: list[str], numbers: Numbers) -> bool:
     return _ADD <= kind <= _LAST_TYPE and direction in (1, -1) and not any(cells[7:])
 
 
+def _is_row(line: str, delimiter: str, delimiters: int) -> bool:
+    return line.count(delimiter) == delimiters and line.lstrip('" ')[:1].isdigit()
+
+
 def _find_table(lines: Lines) -> Table:
+    before: list[tuple[int, str]] = []
     for number, line in lines.opening():
         if found := _header(line, number):
-            return Table(lines, found[0], found[1])
+            header, header_line = found
+            if header_line < number:  # with no header, a bad first row must not pass for a title
+                width = line.count(header.delimiter)
+                rows = [n - 1 for n, text in before if _is_row(text, header.delimiter, width)]
+                header_line = min([header_line, *rows])
+            return Table(lines, header, header_line)
+        before.append((number, line))
     raise InputError(
         f"{lines.source.name}: not an order flow: it has neither the header "
         "op,id,side,price,qty nor LOBSTER's messages"

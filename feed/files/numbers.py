@@ -8,6 +8,7 @@ from shards.errors import InputError
 from shards.prices import BAD_PRICE, parse_price
 
 _REMEMBERED: Final = 50_000
+_LONGEST: Final = 64
 _PADDING: Final = re.compile(r"^\$\s*|\s*\$$|(?<=\d)[ '\u2019\xa0\u202f](?=\d{3}(?!\d))")
 _THOUSANDS_OR_DECIMALS: Final = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _GROUPED: Final = re.compile(
@@ -53,7 +54,7 @@ class Numbers:
 
     def decimal(self, text: str, column: str, whole: bool = False) -> str:
         """The number with a decimal point, and nothing between its thousands."""
-        bare = _PADDING.sub("", text).replace("\u2212", "-")
+        bare = _PADDING.sub("", text).replace("\u2212", "-") if len(text) <= _LONGEST else ""
         if found := _THOUSANDS_OR_DECIMALS.fullmatch(bare):
             mark = self._mark or self._likely_mark(found[1], whole)
             if not mark:

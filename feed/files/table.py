@@ -18,6 +18,7 @@ Row = Sequence[str]
 
 DELIMITERS: Final = ",|;\t"
 MAX_TITLE_LINES: Final = 50
+MAX_HEADER_LENGTH: Final = 4096
 _ASIDE: Final = re.compile(r"|index|unnamed\d+|(note|comment|remark)s?")
 _BLANK: Final = DELIMITERS + ' "\xa0\0'
 
@@ -68,7 +69,7 @@ def match_header(line: str, layout: Layout) -> Header | None:
 def _closest_header(line: str, layout: Layout) -> Header:
     headers = []
     for delimiter in DELIMITERS:
-        headings = [cell.strip() for cell in split(line, delimiter)]
+        headings = [cell.strip() for cell in split(line[:MAX_HEADER_LENGTH], delimiter)]
         keys = [heading_key(heading) for heading in headings]
         places = [
             next((keys.index(key) for key in map(heading_key, names) if key in keys), -1)
@@ -120,7 +121,7 @@ class Table:
         self._text = ""
         self._lines = lines
         self._keys = [heading_key(heading) for heading in header.headings]
-        self._trailer = re.compile(rf'[\s"]*(?:{header.layout.trailer or "(?!)"})', re.IGNORECASE)
+        self._trailer = re.compile(rf'[\s"]*+(?:{header.layout.trailer or "(?!)"})', re.IGNORECASE)
         self._unclosed = ""  # the start of a row that has a line end inside quotes
         self._unclosed_line = 0
         self._has_short_rows = False
@@ -218,7 +219,9 @@ class Table:
         cells = split(line, delimiter)
         if not cells:
             cells = line.split(delimiter)
-            if len(cells) < width and any(cell.lstrip().startswith('"') for cell in cells):
+            # Publishers who use pipes quote nothing, and a company's name may hold one mark.
+            whole = delimiter == "|" and len(cells) >= width
+            if not whole and any(cell.lstrip().startswith('"') for cell in cells):
                 if "\n" not in line:
                     self._unclosed_line = self.line
                 self._unclosed = line
@@ -232,7 +235,9 @@ class Table:
         return cells + [""] * (width - len(cells))
 
     def _drop_unclosed(self) -> None:
-        self.source.bad_line(self._unclosed_line, "a quotation mark is never closed")
+        resumes = self._unclosed_line + self._unclosed.count("\n") + 1
+        lost = f", so nothing was read until line {resumes}" if "\n" in self._unclosed else ""
+        self.source.bad_line(self._unclosed_line, f"a quotation mark is never closed{lost}")
         self._unclosed = ""
 
     def is_furniture(self) -> bool:

@@ -98,7 +98,18 @@ def test_spellings_of_a_time(text, time):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "24:00", "13:00 PM", "30:00.1", "9.3E+13", "09:30:00.1234567891"]
+    "text",
+    [
+        "",
+        "24:00",
+        "13:00 PM",
+        "30:00.1",
+        "9.3E+13",
+        "34200",
+        "20240325",
+        "20240105093000",
+        "09:30:00.1234567891",
+    ],
 )
 def test_a_time_that_is_wrong_or_has_lost_digits_is_refused(text):
     with pytest.raises(InputError, match="not a time"):

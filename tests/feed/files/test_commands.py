@@ -84,6 +84,15 @@ def test_a_table_with_no_cmd_holds_orders(tmp_path):
     ]
 
 
+def test_a_quoted_cell_may_span_lines_but_a_stray_quote_loses_no_row_unreported(tmp_path):
+    text = 'cmd,t,notes\nclock,11:00,"two\nlines"\nclock,"12:00\nclock,13:00\nclock,14:00,\n'
+
+    found, reports = read(tmp_path, "orders", text, now=at("10:00"))
+
+    assert found == [clock(at("11:00")), clock(at("14:00"))]
+    assert reports == ["4: a quotation mark is never closed, so nothing was read until line 6"]
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

@@ -53,6 +53,12 @@ def test_as_a_file_of_commands_a_flow_lists_its_symbol(tmp_path):
     assert found[1:] == read(tmp_path, "lobster", SAMPLES["lobster"], LOBSTER)[0]
 
 
+def test_a_bad_first_message_is_not_taken_for_a_title(tmp_path):
+    _, reports = read(tmp_path, "lobster", "Monday\n34200,1,5,ten,100100,1\n" + SAMPLES["lobster"])
+
+    assert reports == ["2: size 'ten' is not a number"]
+
+
 def test_lobsters_book_file_is_not_a_flow(tmp_path):
     with pytest.raises(InputError, match="not an order flow"):
         read(tmp_path, "lobster", "100100,1,100000,3,100200,5,99900,1\n")
