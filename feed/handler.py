@@ -18,9 +18,9 @@ from shards.commands import (
     clock,
 )
 from shards.errors import CurbError
-from shards.limits import MAX_QUOTED_SHARES, MAX_SHARES, MAX_SYMBOLS, MAX_VENUES
+from shards.limits import MAX_SYMBOLS
+from shards.market_data import listing_refusal, print_refusal, quote_refusal
 from shards.montage import Montage
-from shards.prices import MAX_PRICE, SUBPENNY
 from shards.snapshots import Snapshot
 from shards.times import DEFAULT_START, NEVER
 
@@ -118,12 +118,9 @@ class FeedHandler:
 
     def _repeats(self, quote: Command) -> bool:
         listing = self.listings.get(quote[2])
-        if listing is None or not is_sound_quote(quote):
+        if listing is None or quote_refusal(listing.montage, quote) is not None:
             return False
-        montage = listing.montage
-        if len(montage.slots) >= MAX_VENUES and quote[3] not in montage.slots:
-            return False
-        return not montage.update(quote[3], quote[4], quote[5], quote[6], quote[7])
+        return not listing.montage.update(quote[3], quote[4], quote[5], quote[6], quote[7])
 
     def _list(self, command: Command) -> Listing | None:
         sym: str = command[2]
@@ -131,7 +128,7 @@ class FeedHandler:
         tier: int = command[9]
         if sym in self.listings or len(self.listings) >= MAX_SYMBOLS:
             return None
-        if _is_sound_listing(command):
+        if listing_refusal(command) is None:
             hours = hours_from(self.now, self._always_open)
             self.listings[sym] = Listing(
                 sym, BandTracker(tier, prev_close, hours) if tier else None
@@ -140,7 +137,7 @@ class FeedHandler:
 
     def _take_print(self, command: Command) -> Listing | None:
         listing = self.listings.get(command[2])
-        if listing is None or listing.tracker is None or not _is_sound_print(command):
+        if listing is None or listing.tracker is None or print_refusal(command) is not None:
             return None
         listing.tracker.add_print(self.now, command[3], command[5] == OPENING_PRINT)
         return listing
@@ -184,23 +181,3 @@ class FeedHandler:
             if listing.tracker is not None:
                 handler._set_timer(listing.tracker.due, sym)
         return handler
-
-
-def is_sound_quote(quote: Command) -> bool:
-    return _is_sound_side(quote[4], quote[5]) and _is_sound_side(quote[6], quote[7])
-
-
-def _is_sound_side(price: int, qty: int) -> bool:
-    return 0 <= price <= MAX_PRICE and price % SUBPENNY == 0 and 0 <= qty <= MAX_QUOTED_SHARES
-
-
-def _is_sound_print(command: Command) -> bool:
-    price: int = command[3]
-    qty: int = command[4]
-    return 0 < price <= MAX_PRICE and 0 < qty <= MAX_QUOTED_SHARES
-
-
-def _is_sound_listing(command: Command) -> bool:
-    sym, prev_close, _, round_lot, median_spread = command[2:7]
-    prices_sound = 0 <= prev_close <= MAX_PRICE and 0 <= median_spread <= MAX_PRICE
-    return bool(sym and prices_sound and 0 < round_lot <= MAX_SHARES)

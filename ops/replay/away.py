@@ -1,7 +1,7 @@
 """The away market's best prices, for the parts of a replay that read quotes outside a book."""
 
-from feed.handler import is_sound_quote
 from shards.commands import Command
+from shards.market_data import quote_refusal
 from shards.montage import Montage
 
 
@@ -12,7 +12,7 @@ class AwayQuote:
 
     def update(self, quote: Command) -> bool:
         """Take in a `quote` command, and say whether a best price has changed."""
-        if is_sound_quote(quote):
+        if quote_refusal(self._montage, quote) is None:
             self._montage.update(*quote[3:8])
         before = self.bid, self.ask
         self.bid, self.ask = self._montage.bids.price(), self._montage.asks.price()
