@@ -1,6 +1,6 @@
 """A reading as Prometheus's text. docs/monitoring.md lists the series.
 
-The lines are formatted here, since prometheus_client spends most of a second on 60,000 of them.
+The lines are formatted here, since prometheus_client takes six times as long over 60,000 of them.
 """
 
 import heapq
