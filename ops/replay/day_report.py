@@ -13,7 +13,7 @@ from ops.report import axes, page
 from ops.report.chart import Chart
 from shards import calendar, events, rulebook
 from shards.prices import CENT, DOLLAR, SUBPENNY, format_price
-from shards.times import SECOND, format_time
+from shards.times import MINUTE, SECOND, day_of, format_time
 
 _CORE_MAGNIFIED = 4
 _MOST_FLAGS = 12
@@ -33,15 +33,21 @@ Span = tuple[float, float]
 
 def time_axis(start: int, end: int) -> axes.Axis:
     """Nearly everything happens in the core session, so it gets most of the room."""
+    close = calendar.hours_from(end, rulebook.named("american")).late
+    if 0 < close - end < 30 * MINUTE:  # many files stop just short of the closing auction
+        end = close
     return axes.magnified(axes.clock(start, end, 18), _core_sessions(start, end), _CORE_MAGNIFIED)
 
 
 def render(figures: Figures, timeline: Timeline, about: str) -> str:
-    note = f"Shaded hours are outside the core session, and drawn at 1/{_CORE_MAGNIFIED} scale."
+    note = "Grey hours are outside the core session. They are squeezed, so a bar there spans more."
+    first, last = day_of(int(timeline.axis.low)), day_of(int(timeline.axis.high))
+    if len(figures["symbols"]) > 1:
+        about += f" · the figures cover all {len(figures['symbols']):,} symbols"
     day = _Day(timeline)
     charts = (day.bands(), day.prices(), day.volume(), day.crumbles())
     return page.page(
-        f"{timeline.sym} on {format_time(int(timeline.axis.low))[:10]}",
+        f"{timeline.sym} on {first}" if first == last else f"{timeline.sym}, {first} to {last}",
         f"{sheets.period(figures)} · {about}",
         _tiles(figures),
         page.section(f"The day in {timeline.sym}", *charts, note=note if day.off_hours else ""),
@@ -56,10 +62,8 @@ def _tiles(figures: Figures) -> Markup:
     volume, routed, orders = figures["volume"], figures["routed_volume"], figures["orders"]
     bid, ask = figures["bid_crumbles"], figures["ask_crumbles"]
     accepted = sheets.percent(orders - figures["orders_rejected"], orders)
-    symbols = len(figures["symbols"])
-    scope = f" in {symbols:,} symbols" if symbols > 1 else ""
     return page.tiles(
-        (f"Quotes{scope}", f"{figures['quotes']:,}", f"and {figures['prints']:,} prints"),
+        ("Quotes", f"{figures['quotes']:,}", f"and {figures['prints']:,} prints"),
         ("Orders", f"{orders:,}", f"{accepted} accepted"),
         ("Shares traded here", f"{volume:,}", f"in {figures['trades']:,} trades"),
         ("Shares routed", f"{routed:,}", f"{sheets.percent(routed, volume + routed)} of volume"),
@@ -107,7 +111,7 @@ class _Day:
         traded = [((a + b) / 2, s.value // s.volume, s) for a, b, s in self._slices if s.volume]
         prices = [price for _, price, _ in traded] + [event[5] for event in self._auctions]
         y = _price_axis([*prices, *self._fair_prices()], 6)
-        chart = self._chart("PBBO and trades", y, 340)
+        chart = self._chart("PBBO and trades", y, 340, x_labels=True)
         most = max((sliver.volume for _, _, sliver in traded), default=1)
         dots = [
             (t, price, 1 + 6 * math.sqrt(s.volume / most), _tip(t, s.volume, price))
@@ -134,15 +138,15 @@ class _Day:
         bids = max(1, *(s.bid_crumbles for _, _, s in self._slices))
         asks = max(1, *(s.ask_crumbles for _, _, s in self._slices))
         y = axes.linear(-bids, asks, lambda n: axes.plain(abs(n)), ticks=4, least_step=1)
-        chart = self._chart("Crumbling quotes", y, 150, last=True)
+        chart = self._chart("Crumbling quotes", y, 150, x_labels=True)
         chart.bars(((a, b, 0, s.ask_crumbles) for a, b, s in self._slices), "red", "Offer")
         chart.bars(((a, b, 0, -s.bid_crumbles) for a, b, s in self._slices), "green", "Bid")
         return chart.render()
 
-    def _chart(self, title: str, y: axes.Axis, height: int, last: bool = False) -> Chart:
-        chart = Chart(title, self._axis, y, height=height, x_labels=last or height > 300)
+    def _chart(self, title: str, y: axes.Axis, height: int, x_labels: bool = False) -> Chart:
+        chart = Chart(title, self._axis, y, height=height, x_labels=x_labels)
         chart.shade(self.off_hours, "grey")
-        chart.shade(self._halts, "amber", "Halted or paused")
+        chart.shade(self._halts, "amber", "Halted or paused" if x_labels else "")
         return chart
 
     def _touches(self) -> list[tuple[float, int, int]]:

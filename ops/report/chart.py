@@ -68,7 +68,7 @@ class Chart:
             for left, right, bottom, top in bars
             if top != bottom
         ]
-        self._path("area" if faint else "bar", path, colour, name)
+        self._path("area" if faint else "bar", path, f"{colour} faint" if faint else colour, name)
 
     def dots(
         self,

@@ -2,7 +2,6 @@ import io
 import re
 import signal
 import subprocess
-from urllib.request import urlopen
 
 import pytest
 from rich.console import Console
@@ -12,6 +11,7 @@ from ops.demo.morning import Morning, frames
 from ops.demo.shard_figures import ShardFigures
 from ops.demo.view import Screen
 from ops.replay.playing import in_process
+from tests.ops.monitor.watchers import get
 from tests.program import CURB, wait_until
 
 STORY = [
@@ -86,13 +86,8 @@ def test_metrics_are_served_while_it_runs_and_ctrl_c_still_gives_the_summary(tmp
             url = next(
                 found[0] for line in demo.stderr if (found := re.search(r"\S+/metrics", line))
             )
-
-            def star_has_traded():
-                with urlopen(url, timeout=60) as reply:
-                    series = r'curb_symbol_trades_total\{symbol="MOON"\} [1-9]'
-                    return re.search(series, reply.read().decode())
-
-            wait_until(star_has_traded, "a trade in the metrics")
+            traded = r'curb_symbol_trades_total\{symbol="MOON"\} [1-9]'
+            wait_until(lambda: re.search(traded, get(url)[1]), "a trade in the metrics")
         finally:
             demo.send_signal(signal.SIGINT)
             out, err = demo.communicate()

@@ -2,11 +2,11 @@
 
 import csv
 import json
-import shutil
 from collections import defaultdict
 
 import pytest
 
+from tests.ops.monitor.watchers import chromium
 from tests.ops.replay.taq import QUOTES, write_day
 from tests.program import curb, shared
 
@@ -141,17 +141,8 @@ def test_the_days_halts_stop_their_symbols_alone(halted_day):
 
 
 def test_the_report_draws_the_day_in_a_browser_and_fetches_nothing(halted_day):
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not shutil.which("chromium"):
-        pytest.skip("needs Chromium")
     url, asked, errors = (halted_day[0] / "day.html").as_uri(), [], []
-    quiet = (
-        "--disable-quic --disable-background-networking --disable-component-update --disable-sync"
-    )
-    with playwright.sync_playwright() as driver:
-        browser = driver.chromium.launch(
-            executable_path=shutil.which("chromium"), args=quiet.split()
-        )
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 400, "height": 800})
         page.on("request", lambda request: asked.append(request.url))
         page.on("console", lambda message: errors.append(message.text))
