@@ -1,7 +1,7 @@
 """Pieces whose price follows a quote, indexed so that a quote pays only for those it moves.
 
 Each works at the lower of its limit and some ceilings: a quote, the band, the Permitted Price.
-When a ceiling moves, only a piece whose limit reaches the lower of its two values can move.
+When a ceiling moves, only a piece whose limit is above the lower of its two values can move.
 """
 
 from __future__ import annotations
@@ -12,8 +12,17 @@ from mypy_extensions import i64
 
 from shards.grid import ABSENT, UNBOUNDED
 from shards.orders import Piece, owner
+from shards.terms import TRACKING
 
 _UNKNOWN: Final = ABSENT - 1
+
+
+def _reach(piece: Piece) -> i64:
+    """A quote at or above this does not hold the piece down."""
+    order = owner(piece)
+    if piece.display != ABSENT or order.terms.type == TRACKING:
+        return order.limit + 1  # these two are affected by a quote at their very limit
+    return order.limit + order.offset
 
 
 class Bucket:
@@ -71,7 +80,7 @@ class Followers:
     ) -> None:
         """Add to `found` each piece that these ceilings may move.
 
-        `slack` is how far under the quote a follower can work, where prices round to the grid.
+        `slack` takes in limits that far under the quote, as where prices round to a coarser grid.
         """
         floor: i64 = UNBOUNDED
         if quote != self.quote:
@@ -90,7 +99,7 @@ class Followers:
 
     def collect_from(self, floor: i64, found: list[Piece]) -> None:
         for bucket in reversed(self.buckets):
-            if bucket.reach < floor:
+            if bucket.reach <= floor:
                 break
             found.extend(bucket.pieces)
 
@@ -102,8 +111,7 @@ class Followers:
     def _file(self, newcomers: list[Piece], found: list[Piece]) -> None:
         while len(newcomers):
             piece = newcomers.pop()
-            order = owner(piece)
-            reach = order.limit + order.offset
+            reach = _reach(piece)
             index = self._search(reach)
             if index == len(self.buckets) or self.buckets[index].reach != reach:
                 self.buckets.insert(index, Bucket(self, reach))

@@ -64,7 +64,9 @@ def _collect(book: Book, side: Side, found: list[Piece]) -> None:
     if book.locked:
         return
     if side.follow_midpoint.count and book.sound:
-        side.follow_midpoint.collect(side.midpoint(), side.away.band, UNBOUNDED, 0, found)
+        # Before 2022 an MPL stopped working as the midpoint passed its limit.
+        at_limit: i64 = 1 if book.rules.mpl_only_at_midpoint else 0
+        side.follow_midpoint.collect(side.midpoint(), side.away.band, UNBOUNDED, at_limit, found)
     pbb = tradable(book, side.pbb)
     if side.follow_pbb.count:
         side.follow_pbb.collect(pbb, band, UNBOUNDED, 0, found)
