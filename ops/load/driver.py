@@ -15,6 +15,7 @@ from cluster.connection import Connection
 from cluster.follower import Follower
 from cluster.sender import Sender
 from cluster.stream import run_batches
+from ops.load.supply import Supply
 from ops.market.flow import Market
 from ops.market.listings import Listing
 from ops.market.mix import Mix
@@ -23,7 +24,14 @@ from shards.commands import Command
 from shards.errors import CurbError, InputError
 
 MOST_IN_BATCH = 2000
+_PIECE_S = 0.0002  # commands that fall due within this time go out together
 _FLOOD_BATCHES = 8  # unanswered at once: enough that no stage waits for work
+_FLOOD_STOCK = 250_000  # commands made ahead for each second of a flood
+# A batch costs every stage as much as some tens of commands do. So while this many are
+# unanswered, the next one may wait to grow: 1 ms for each 20,000 commands a second, up to 10 ms.
+_EAGER_BATCHES = 2
+_LINGER_S_PER_RATE = 0.001 / 20_000
+_MOST_LINGER_S = 0.01
 _READ_S = 0.1
 
 
@@ -70,9 +78,11 @@ class _InFlight(NamedTuple):
 
 class Driver:
     def __init__(self, job: Job) -> None:
+        gc.disable()  # a collection would count as the cluster's latency, and there are no cycles
         self._job = job
-        self._market = Market(job.listings, job.mix, job.seed, job.first_id)
-        self._sender = Sender(job.connection)
+        self._sender: Sender
+        self._supply: Supply
+        self._piece = 1
         self._number = 0
         self._in_flight: dict[int, _InFlight] = {}
         self._notes = Notes()
@@ -82,16 +92,19 @@ class Driver:
         self._step: threading.Thread | None = None
 
     def open_market(self) -> None:
-        for event in self._settle(self._market.opening()):
+        job = self._job
+        market = Market(job.listings, job.mix, job.seed, job.first_id)
+        for event in self._settle(market.opening()):
             if event[8] == "symbol":
                 raise InputError(f"cannot list {event[1]} for this mix: {event[7]}")
-        gc.freeze()
+        self._sender = Sender(job.connection)
+        self._supply = Supply(market, self._sender)
 
     def close_market(self) -> None:
         self._stopping = True
         if self._step:
             self._step.join()
-        self._settle(self._market.closing())
+        self._settle(self._supply.closing())
 
     def _settle(self, commands: list[Command]) -> list[events.Event]:
         """Send these off the clock, and return the rejections."""
@@ -99,6 +112,13 @@ class Driver:
         batches = (commands[start : start + MOST_IN_BATCH] for start in starts)
         answers = run_batches(self._job.connection, batches)
         return [event for batch in answers for event in batch if event[0] == events.REJECTED]
+
+    def prepare(self, rate: float | None, seconds: float) -> None:
+        if rate is None:
+            self._supply.stock_up(round(_FLOOD_STOCK * seconds), MOST_IN_BATCH, seconds)
+        else:
+            self._piece = min(max(1, round(rate * _PIECE_S)), MOST_IN_BATCH)
+            self._supply.stock_up(round(rate * seconds), self._piece, seconds)
 
     def start(self, rate: float | None, seconds: float) -> None:
         """Begin a step. With no `rate`, send as fast as answers come back."""
@@ -112,7 +132,6 @@ class Driver:
 
     def _run(self, rate: float | None, seconds: float) -> None:
         """Answers are read here while another thread sends, so neither waits for the other."""
-        gc.disable()  # a collection would count as the cluster's latency
         cpu = time.process_time()
         sending = threading.Thread(target=self._send_all, args=(rate, seconds), daemon=True)
         try:
@@ -125,7 +144,6 @@ class Driver:
         with self._changed:
             self._notes.cpu_s = time.process_time() - cpu
             self._notes.done = True
-        gc.enable()
 
     def _fail(self, error: Exception) -> None:
         with self._changed:
@@ -148,15 +166,19 @@ class Driver:
 
     def _keep_schedule(self, rate: float, seconds: float) -> None:
         """Command n is due at n / rate, whatever became of those before it."""
-        total, sent = max(1, round(rate * seconds)), 0
+        total, sent, piece = max(1, round(rate * seconds)), 0, self._piece
         gives_up = seconds + min(max(2, seconds / 2), 10)
+        linger_s = min(rate * _LINGER_S_PER_RATE, _MOST_LINGER_S)
         while sent < total and not self._stopping and (now := self._clock()) < gives_up:
-            count = min(int(now * rate) + 1, total, sent + MOST_IN_BATCH) - sent
+            due = min(int(now * rate) + 1, sent + MOST_IN_BATCH)
+            count = total - sent if due >= total else (due - sent) // piece * piece
             if count <= 0:
-                time.sleep(min(max(0, sent / rate - now), _READ_S))
-                continue
-            self._send(count, sent / rate, (sent + count - 1) / rate)
-            sent += count
+                time.sleep(min(max(0, (min(sent + piece, total) - 1) / rate - now), _READ_S))
+            elif len(self._in_flight) >= _EAGER_BATCHES and now < sent / rate + linger_s:
+                self._wait_for_room(_EAGER_BATCHES, sent / rate + linger_s - now)
+            else:
+                self._send(count, sent / rate, (sent + count - 1) / rate)
+                sent += count
         with self._changed:
             self._notes.unsent = total - sent
 
@@ -165,12 +187,15 @@ class Driver:
             if len(self._in_flight) < _FLOOD_BATCHES:
                 self._send(MOST_IN_BATCH, now, now)
             else:
-                with self._changed:
-                    self._changed.wait_for(lambda: len(self._in_flight) < _FLOOD_BATCHES, _READ_S)
+                self._wait_for_room(_FLOOD_BATCHES, _READ_S)
+
+    def _wait_for_room(self, batches: int, timeout: float) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: len(self._in_flight) < batches, timeout)
 
     def _send(self, count: int, first_due: float, last_due: float) -> None:
         began = time.perf_counter()
-        packed = self._sender.pack(self._market.take(count))
+        packed = self._supply.take(count)
         self._number += 1
         with self._changed:
             self._in_flight[self._number] = _InFlight(first_due, last_due, dict(packed.counts))
@@ -197,7 +222,7 @@ class Driver:
         with self._changed:
             batch = self._in_flight.get(number)
             if batch is None or shard not in batch.counts:
-                raise CurbError(f"shard {shard} answered batch {number} twice")
+                raise CurbError(f"shard {shard} gave an answer to batch {number} that was not due")
             notes = self._notes
             count = batch.counts.pop(shard)
             notes.answers.append(Answer(shard, count, batch.first_due, batch.last_due, now))

@@ -125,7 +125,17 @@ def shard_rows(step: Step, status: Status, symbols: Counter[int]) -> list[dict[s
     ]
 
 
-SHARD_HEADINGS = ("shard", "symbols", "per s", "p50 ms", "p99 ms", "p99.9 ms", "lag", "most", "MB")
+SHARD_HEADINGS = (
+    "shard",
+    "symbols",
+    "per s",
+    "p50 ms",
+    "p99 ms",
+    "p99.9 ms",
+    "lag",
+    "peak lag",
+    "MB",
+)
 
 
 def shard_cells(row: dict[str, Any]) -> list[str]:

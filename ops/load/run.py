@@ -111,8 +111,10 @@ class _Test:
     def _run(self, rate: float | None, seconds: float) -> Step:
         step = Step(rate, seconds)
         self.steps.append(step)
+        parts = [(rate and rate * share, seconds) for share in self._shares]
+        self._crew.ask("prepare", parts)
         before = _cpu_s(self._look())
-        self._crew.ask("start", [(rate and rate * share, seconds) for share in self._shares])
+        self._crew.ask("start", parts)
         running = len(self._shares)
         while running:
             time.sleep(_POLL_S)
