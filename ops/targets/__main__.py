@@ -29,6 +29,7 @@ TARGETS = {
     "files": files.long_files,
     "memory": scaling.memory,
     "start": serving.start,
+    "scrape": scraping.scrape,
     "recovery": recovery.recovery,
 }
 _NEED_PEER = {"flows", "deep", "rate"}

@@ -1,4 +1,4 @@
-"""For `make bench`: how long a scrape of 5,000 symbols takes, and what it costs matching."""
+"""How long a scrape of 5,000 symbols takes, and what it costs matching."""
 
 import statistics
 import threading
