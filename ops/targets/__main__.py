@@ -14,7 +14,7 @@ import typer
 
 from ops import options
 from ops.bench import is_compiled
-from ops.targets import files, matching, recovery, scaling, serving
+from ops.targets import files, matching, recovery, scaling, scraping, serving
 from ops.targets.rows import Row, Setup
 from shards.commands import choice
 from shards.errors import CurbError, InputError
