@@ -22,7 +22,7 @@ from shards.commands import Command
 
 _COMMANDS_PER_FRAME = 250
 _DRAW_EVERY_S = 0.08
-_MOST_DRAWING = 0.25  # of the time, so that a slow terminal does not hold the market up
+_MOST_DRAWING = 0.35  # of the time, so that a slow terminal does not hold the market up
 _FAR_BEHIND_S = 0.5
 
 _NEXT = (

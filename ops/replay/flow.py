@@ -4,7 +4,6 @@ It reads the market and never an event, so every rulebook and shard count gets t
 price of that is that some of its cancels come too late, for an order that has traded.
 """
 
-import copy
 import zlib
 from collections.abc import Iterable, Iterator
 from typing import Final, NamedTuple
@@ -63,7 +62,8 @@ class _Trader:
         self._random = Random(zlib.crc32(f"{seed} {sym}".encode()))
         self._maker = OrderMaker(_CONTINUOUS, self._random.randrange(1 << 62))
         self._away = AwayQuote()
-        self._touch = Touch(sym, 0, 0, commands.GROUPS[listing[4]], listing[5])
+        self._group = commands.GROUPS[listing[4]]
+        self._touch = Touch(sym, 0, 0, self._group, listing[5])
         self._hours = calendar.hours_from(listing[1], rulebook.named("american"))
         self._resting: list[_Resting] = []
         self._unmatched: Command | None = None
@@ -132,9 +132,9 @@ class _Trader:
 
     def _for_auction(self, kind: str, t: int) -> Command:
         """Every second one offsets the last, and each has room for the price to move meanwhile."""
-        touch = copy.copy(self._touch)
-        room = touch.bid * self._random.randrange(50, 150) // 10_000
-        touch.bid, touch.ask = touch.bid - room, touch.ask + room
+        now = self._touch
+        room = now.bid * self._random.randrange(50, 150) // 10_000
+        touch = Touch(now.sym, now.bid - room, now.ask + room, self._group, now.round_lot)
         order, last = self._maker.order(KINDS[kind], touch, self._next_id(), t), self._unmatched
         self._unmatched = None
         if last is None or t - last[1] > 30 * MINUTE:
