@@ -89,7 +89,8 @@ def _set_reopening(book: Book, halt: Halt, reopens: i64) -> None:
     if book.session == CORE and reopens >= book.closes - LAST_TEN_MINUTES:
         if _may_extend(book, halt):
             halt.next_try = NEVER
-    book.wake_at(halt.next_try)
+    if halt.next_try > book.tape.now:  # `resume` makes its own try
+        book.wake_at(halt.next_try)
 
 
 def watch_for_early_reopening(book: Book, halt: Halt, t: i64) -> None:
