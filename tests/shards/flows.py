@@ -10,7 +10,7 @@ from datetime import date
 from shards import commands
 from shards.commands import BUY, SELL, SHORT, SHORT_EXEMPT, UNCHANGED
 from shards.prices import CENT, DOLLAR, NICKEL, SUBPENNY
-from shards.rulebook import BUILT_IN
+from shards.rulebook import BUILT_IN, compile_toml
 from shards.times import HOUR, MILLISECOND, MINUTE, SECOND, at, day_of
 
 SYM = "ABC"
@@ -50,9 +50,9 @@ def time_of_day(text):
 class Flow:
     """`symmetric` leaves out what has no mirror image: short sales, and anything in percent."""
 
-    def __init__(self, seed, symmetric=False):
+    def __init__(self, seed, symmetric=False, sym=SYM, start=0):
         self.random = rng = random.Random(seed)
-        self.symmetric = symmetric
+        self.symmetric, self.sym = symmetric, sym
         self.group = rng.choice(["control", "control", "control", "g1", "g2", "g3", "g3"])
         self.rulebook = rng.choice([*BUILT_IN, "american", "american", "american-2017"])
         self.centre = rng.choice([10 * DOLLAR] * 4 + [50 * DOLLAR, 3 * DOLLAR, DOLLAR, DOLLAR // 2])
@@ -64,7 +64,7 @@ class Flow:
         self.lot = rng.choice([100, 100, 100, 10])
         self.drift = 0
         self.ids = []
-        self.kinds = [{}] + rng.sample(KINDS, rng.choice([3, 6, 12, len(KINDS)]))
+        self.kinds = [{}, *rng.sample(KINDS, rng.choice([3, 6, 12, len(KINDS)]))]
         self.habits = {
             habit: rng.choice([0, 0, 0.1, 0.4])
             for habit in ("stp", "short", "sessions", "cancel_if_repriced", "no_midpoint", "wild")
@@ -83,19 +83,19 @@ class Flow:
             self.book: 3,
         }
         first = rng.choice(["06:00", "09:00", "10:00", "10:00", "15:30"])
-        self.t = at(rng.choice(FIRST_DAYS), time_of_day(first))
+        self.t = start or at(rng.choice(FIRST_DAYS), time_of_day(first))
 
     def take(self, count):
         rng = self.random
         flow = [
             commands.symbol(
-                SYM,
+                self.sym,
                 t=self.t,
                 prev_close=0 if self.chance(0.1) and not self.symmetric else self.centre,
                 group=self.group,
                 round_lot=self.lot,
                 median_spread=rng.choice([0, 3 * self.tick, 9 * self.tick]),
-                rulebook=self.rulebook,
+                rulebook=self.in_dollars() if self.symmetric else self.rulebook,
                 price_protection=self.chance(0.7) and not self.symmetric,
             )
         ]
@@ -103,6 +103,13 @@ class Flow:
             self.t += rng.choice([0, 0, 0, 0, 300_000, MILLISECOND, 4 * MILLISECOND, SECOND])
             flow += rng.choices(list(self.weights), list(self.weights.values()))[0]()
         return [*flow, *self.book()]
+
+    def in_dollars(self):
+        """The rulebook, with collars that do not depend on the price."""
+        text = f'extends = "{self.rulebook}"\nhalts.collar_percent = 0\n'
+        return compile_toml(
+            text + "auctions = {collar_percent = 0, collars_round_down = false}", ""
+        )
 
     def chance(self, probability):
         return self.random.random() < self.habits.get(probability, probability)
@@ -155,14 +162,14 @@ class Flow:
             name = (*rng.choice(self.ids)[:2], side)
         self.ids.append(name)
         price = 0 if terms.get("type") == "market" else self.limit(side)
-        order = commands.order(SYM, name[1], side, qty, price, t=self.t, mpid=name[0], **terms)
+        order = commands.order(self.sym, name[1], side, qty, price, t=self.t, mpid=name[0], **terms)
         return [order, *(self.cancel(0) if len(self.ids) > 25 else [])]
 
     def cancel(self, index=None):
         if not self.ids:
             return []
         mpid, id, _ = self.ids.pop(self.random.randrange(len(self.ids)) if index is None else index)
-        return [commands.cancel(SYM, id, t=self.t, mpid=mpid)]
+        return [commands.cancel(self.sym, id, t=self.t, mpid=mpid)]
 
     def replace(self):
         if not self.ids:
@@ -170,7 +177,7 @@ class Flow:
         mpid, id, side = self.random.choice(self.ids[-8:])
         qty = self.size() if self.chance(0.7) else UNCHANGED
         price = self.limit(side) if qty == UNCHANGED or self.chance(0.3) else UNCHANGED
-        return [commands.replace(SYM, id, qty, price, t=self.t, mpid=mpid)]
+        return [commands.replace(self.sym, id, qty, price, t=self.t, mpid=mpid)]
 
     def quote(self, venue=None, bid=None, ask=None):
         rng, spans = self.random, [1, 1, 1, 2, 2, 3, 4, *([0, -1] * self.chance("wild"))]
@@ -179,7 +186,7 @@ class Flow:
             bid, ask = (price + CENT * rng.randint(-2, 2) for price in (bid, ask))
         bid_qty, ask_qty = (0 if self.chance(0.08) else self.lot * rng.randint(1, 3) for _ in "ba")
         venue = venue or rng.choice(VENUES)
-        return [commands.quote(SYM, venue, bid, bid_qty, ask, ask_qty, t=self.t)]
+        return [commands.quote(self.sym, venue, bid, bid_qty, ask, ask_qty, t=self.t)]
 
     def sweep_quotes(self):
         """The market moves, every venue quotes the same, and then some leave one side."""
@@ -196,7 +203,7 @@ class Flow:
         price = self.price(self.random.randint(-3, 3))
         if self.chance(0.1) and self.tick > SUBPENNY and not self.symmetric:
             price = self.centre * 9 // 10
-        return [commands.tape_print(SYM, price, 100, t=self.t)]
+        return [commands.tape_print(self.sym, price, 100, t=self.t)]
 
     def bands(self):
         lower, upper = self.price(-self.random.randint(0, 8)), self.price(self.random.randint(0, 8))
@@ -206,7 +213,7 @@ class Flow:
                 upper + CENT * self.random.randint(0, 3),
             )
         self.t += self.random.choice([0, 0, 16 * SECOND])
-        return [commands.bands(SYM, lower, upper, t=self.t)] if lower < upper else []
+        return [commands.bands(self.sym, lower, upper, t=self.t)] if lower < upper else []
 
     def halt(self):
         rng = self.random
@@ -214,11 +221,11 @@ class Flow:
         if self.chance(0.1):
             return [commands.mwcb(rng.choice([1, 1, 2, 2, 3]), t=self.t)]
         if self.chance(0.3):
-            return [commands.halt(SYM, rng.choice(commands.HALT_REASONS), t=self.t)]
-        return [commands.resume(SYM, t=self.t)]
+            return [commands.halt(self.sym, rng.choice(commands.HALT_REASONS), t=self.t)]
+        return [commands.resume(self.sym, t=self.t)]
 
     def ssr(self):
-        return [commands.ssr(SYM, self.chance(0.7), t=self.t)]
+        return [commands.ssr(self.sym, self.chance(0.7), t=self.t)]
 
     def jump(self):
         """On by seconds or minutes, or to just before one of the next things in the day."""
@@ -235,4 +242,4 @@ class Flow:
         return [commands.clock(self.t)]
 
     def book(self):
-        return [commands.book(SYM, t=self.t)]
+        return [commands.book(self.sym, t=self.t)]
