@@ -12,6 +12,7 @@ from feed.files.rulebooks import load_rulebook
 from feed.files.table import DELIMITERS, Layout, Lines, Row, Table, is_blank, match_header
 from feed.files.text import Source
 from shards import commands
+from shards.calendar import midnight_after
 from shards.commands import Command
 from shards.errors import InputError
 from shards.parsing import Fields, parse_command
@@ -38,6 +39,7 @@ class CommandReader:
         self.rulebook = load_rulebook(rulebook)
         self._flow_sym = flow_sym
         self._dates = Dates()
+        self._day, self._day_ends = day_of(DEFAULT_START), 0
         folder = source.path.parent if source.path else None
         self._load_rulebook = lru_cache(256)(lambda name: load_rulebook(name, folder))
 
@@ -67,10 +69,14 @@ class CommandReader:
 
     def command(self, given: Fields) -> Command:
         """The next command, from its fields."""
+        t = 0
+        if isinstance(given.get("t"), str):  # a file may spell it in more ways than a message
+            t = self._dates.instant(given["t"], self._today())
+            given = given | {"t": None}
         command = parse_command(given, self.now, self._load_rulebook)
         if command[0] == commands.SYMBOL and given.get("rulebook") is None:
             command = (*command[:_RULEBOOK], self.rulebook, *command[_RULEBOOK + 1 :])
-        return self._timed(command)
+        return self._timed(command, t)
 
     def _table_batches(self, table: Table) -> Iterator[list[Command]]:
         if unknown := table.unknown_headings():
@@ -105,7 +111,7 @@ class CommandReader:
         try:
             return self.command(given)
         except InputError:  # tidying is slow, so a clean file never pays for it
-            return self.command(fields.tidied(given, self._dates, self._today()))
+            return self.command(fields.tidied(given))
 
     def _flow_batches(self, lines: Lines) -> Iterator[list[Command]]:
         flow = Flow(self.source, self._flow_sym, lines=lines, day=self._today())
@@ -116,15 +122,13 @@ class CommandReader:
                     flow.sym, t=batch[0][1], rulebook=self.rulebook, price_protection=False
                 )
                 batch, unlisted = [listing, *batch], False
-            yield [self._timed(command) for command in batch]
+            yield [self._timed(command, command[1]) for command in batch]
 
-    def _timed(self, command: Command) -> Command:
-        t: int = command[1]
-        if t and t >= self.now:
-            self.now = t
-            return command
-        self.now = self.now or DEFAULT_START
+    def _timed(self, command: Command, t: int) -> Command:
+        self.now = max(self.now, t) or DEFAULT_START
         return (command[0], self.now, *command[2:])
 
     def _today(self) -> date:
-        return day_of(self.now or DEFAULT_START)
+        if self.now and self.now >= self._day_ends:
+            self._day, self._day_ends = day_of(self.now), midnight_after(self.now)
+        return self._day

@@ -14,7 +14,9 @@ _MONTHS: Final = (
     *("august", "september", "october", "november", "december"),
 )
 _SPREADSHEET_EPOCH: Final = date(1899, 12, 30)
-_REMEMBERED: Final = 4096
+_REMEMBERED_DAYS: Final = 4096
+_REMEMBERED_SECONDS: Final = 90_000
+_LONGEST: Final = 80
 
 _COMPACT_DATE: Final = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[.,]0+)?", re.ASCII)
 _GROUPED_DATE: Final = re.compile(r"\d\d([,. '])\d{3}\1\d{3}", re.ASCII)  # as if it were a number
@@ -52,7 +54,7 @@ def time_of_day(text: str) -> int | None:
     if int(hours) > (12 if half else 23) or int(minutes) > 59 or int(seconds or 0) > 59:
         raise InputError(f"{text[:40]!r} is not a time of day")
     whole = hour * HOUR + int(minutes) * MINUTE + int(seconds or 0) * SECOND
-    return whole + int(fraction.ljust(9, "0"))
+    return whole + _nanoseconds(fraction)
 
 
 class Dates:
@@ -71,7 +73,7 @@ class Dates:
     def day(self, text: str) -> date:
         day = self._days.get(text)
         if day is None:
-            if len(self._days) >= _REMEMBERED:
+            if len(self._days) >= _REMEMBERED_DAYS:
                 self._days.clear()
             timed = _DATE_AND_TIME.fullmatch(_tidy(text))
             day = self._days[text] = self._read_day(timed[1] if timed else _tidy(text))
@@ -79,24 +81,17 @@ class Dates:
 
     def instant(self, text: str, day: date) -> int:
         """A time on `day`, or on the date that it has in front."""
-        if day != self._seconds_day:
+        if day != self._seconds_day or len(self._seconds) >= _REMEMBERED_SECONDS:
             self._seconds_day = day
             self._seconds.clear()
         # Millions of rows share at most 86,400 seconds, so only the fraction is read each time.
-        if len(text) == 15 and text.isdigit():
-            whole, fraction = text[:6], text[6:]
-        else:
-            whole, _, fraction = text.partition(".")
-            if whole.count(":") != 2 or len(whole) > 8:
-                return self._read_instant(text, day)
-        if len(fraction) > 9 or not (fraction.isdigit() and fraction.isascii()):
-            return self._read_instant(text, day)
+        whole, fraction = _split_fraction(text)
         second = self._seconds.get(whole)
         if second is None:
             t = self._read_instant(text, day)
-            self._seconds[whole] = t - t % SECOND
+            self._seconds[whole] = t - _nanoseconds(fraction)
             return t
-        return second + int(fraction + "000000000"[len(fraction) :])
+        return second + _nanoseconds(fraction)
 
     def _read_instant(self, text: str, day: date) -> int:
         if (clock := time_of_day(text)) is not None:
@@ -146,8 +141,24 @@ class Dates:
         return self.month_first
 
 
+def _split_fraction(text: str) -> tuple[str, str]:
+    """A time less its fraction of a second, and that fraction if it is plainly written."""
+    if len(text) == 15 and text.isdigit() and text.isascii():
+        return text[:6], text[6:]
+    whole, _, rest = text.rpartition(".")
+    zone = rest.lstrip("0123456789")
+    digits = len(rest) - len(zone)
+    if len(whole) > 6 and whole[-3] == whole[-6] == ":" and 0 < digits <= 9:
+        return f"{whole}.0{zone}", rest[:digits]
+    return text, ""
+
+
+def _nanoseconds(fraction: str) -> int:
+    return int(fraction + "000000000"[len(fraction) :])
+
+
 def _tidy(text: str) -> str:
-    return " ".join(text.lower().split())
+    return " ".join(text.lower().split()) if len(text) <= _LONGEST else text[:40] + "..."
 
 
 def _month(name: str) -> int:

@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import os
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -18,6 +19,7 @@ from shards.events import FIELDS, Event, render
 COLUMNS: Final = tuple(
     dict.fromkeys(["event", "sym", "seq", "t", *[name for row in FIELDS.values() for name in row]])
 )
+_PLACES: Final = {name: place for place, name in enumerate(COLUMNS)}
 # Where commas are decimal marks, a spreadsheet begins a new cell after each semicolon.
 _FORMULA_START: Final = re.compile(r'(?:^|[;\t\r\n])(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
 _encoder: Final = msgspec.json.Encoder()
@@ -27,7 +29,9 @@ def csv_cell(value: Any) -> Any:
     """Text that a spreadsheet would run as a formula gets an apostrophe in front."""
     if isinstance(value, list):
         value = _encoder.encode(value).decode()
-    return _FORMULA_START.sub(r"\g<0>'", value) if isinstance(value, str) else value
+    if isinstance(value, str) and not value.isalnum() and _FORMULA_START.search(value):
+        return _FORMULA_START.sub(r"\g<0>'", value)
+    return value
 
 
 def as_json_lines(events: Iterable[Event]) -> bytes:
@@ -37,8 +41,12 @@ def as_json_lines(events: Iterable[Event]) -> bytes:
 def as_csv(events: Iterable[Event]) -> bytes:
     """Rows under COLUMNS."""
     text = io.StringIO()
-    rows = [[csv_cell(shown.get(column)) for column in COLUMNS] for shown in map(render, events)]
-    csv.writer(text, lineterminator="\n").writerows(rows)
+    writer = csv.writer(text, lineterminator="\n")
+    for event in events:
+        row: list[Any] = [None] * len(COLUMNS)
+        for name, value in render(event).items():
+            row[_PLACES[name]] = csv_cell(value)
+        writer.writerow(row)
     return text.getvalue().encode()
 
 
@@ -54,7 +62,10 @@ def event_writer(
     encode = as_csv if csv or name.removesuffix(".gz").endswith(".csv") else as_json_lines
     with ExitStack() as stack:
         file: Any = sys.stdout.buffer
-        if name != "-":
+        if name == "-" and isinstance(file, io.RawIOBase):
+            # Under PYTHONUNBUFFERED a write may take only part of what it is given.
+            file = stack.enter_context(os.fdopen(file.fileno(), "wb", closefd=False))
+        elif name != "-":
             try:
                 file = stack.enter_context(Path(path).open("wb"))
             except OSError as error:

@@ -94,8 +94,8 @@ def _refuse_repeats(pairs: list[tuple[str, Any]]) -> None:
             raise InputError(f"the field {key[:40]!r} is given twice")
 
 
-def tidied(fields: Fields, dates: Dates, today: date) -> Fields:
-    """JSON fields without regard to letter case, stray spaces and the spelling of a time."""
+def tidied(fields: Fields) -> Fields:
+    """JSON fields without regard to letter case and stray spaces."""
     pairs = [(key.strip().lower(), value) for key, value in fields.items()]
     _refuse_repeats(pairs)
     tidy = {key: value.strip() if isinstance(value, str) else value for key, value in pairs}
@@ -108,8 +108,6 @@ def tidied(fields: Fields, dates: Dates, today: date) -> Fields:
             tidy[key] = _word(value)
         elif key == "sym":
             tidy[key] = respell(value)
-        elif key == "t":
-            tidy[key] = format_time(dates.instant(value, today))
     return tidy
 
 

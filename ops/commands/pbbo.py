@@ -1,6 +1,6 @@
 """`curb pbbo`."""
 
-import sys
+import os
 from typing import Annotated
 
 import typer
@@ -28,5 +28,6 @@ def command(
     """
     symbols = ",".join(sym).split(",") if sym else None
     day = Dates().day(date) if date else None
-    with reading(quotes) as source:
-        write_pbbo(read_quotes(source, symbols=symbols, day=day), sys.stdout)
+    # Its own buffer, or PYTHONUNBUFFERED would make a system call of each row.
+    with reading(quotes) as source, os.fdopen(1, "w", newline="", closefd=False) as out:
+        write_pbbo(read_quotes(source, symbols=symbols, day=day), out)

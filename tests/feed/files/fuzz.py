@@ -33,14 +33,20 @@ def survives(folder, kind, data):
 def main(kind, *options):
     import atheris
 
-    with atheris.instrument_imports(include=["feed", "shards"]):
+    parsers = ["feed", "shards.parsing", "shards.prices", "shards.rulebook", "shards.times"]
+    with atheris.instrument_imports(include=parsers):
         from tests.feed.files.samples import SAMPLES
+    from tests.feed.files.test_ways_of_saving import ANY_FILE, ANY_TABLE, ANY_TIME
 
     with tempfile.TemporaryDirectory() as scratch:
         corpus = Path(scratch, "corpus")
         corpus.mkdir()
-        (corpus / kind).write_text(SAMPLES[kind])
-        arguments = [sys.argv[0], str(corpus), "-max_len=1000", "-timeout=20", *options]
+        for number, save in enumerate(
+            [*ANY_FILE.values(), *ANY_TABLE.values(), *ANY_TIME.values()]
+        ):
+            saved = save(SAMPLES[kind])
+            (corpus / str(number)).write_bytes(saved.encode() if isinstance(saved, str) else saved)
+        arguments = [sys.argv[0], str(corpus), "-max_len=600", "-len_control=0", *options]
         atheris.Setup(arguments, lambda data: survives(Path(scratch), kind, data))
         atheris.Fuzz()
 

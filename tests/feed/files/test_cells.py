@@ -116,6 +116,14 @@ def test_a_time_that_is_wrong_or_has_lost_digits_is_refused(text):
         Dates().instant(text, DAY)
 
 
+def test_times_in_one_second_differ_by_their_fraction_and_their_zone():
+    dates, second = Dates(), "2024-03-25T13:30:00"
+    texts = [second + rest for rest in (".25", ".5", "", ".5Z", ".000000001Z", ".5-05:00", ",75")]
+    times = ["13:30:00.25", "13:30:00.5", "13:30", "09:30:00.5", "09:30:00.000000001", "14:30:00.5"]
+
+    assert [dates.instant(text, DAY) for text in texts] == list(map(at, [*times, "13:30:00.75"]))
+
+
 @pytest.mark.parametrize(
     ("spelling", "others"),
     [
