@@ -48,7 +48,7 @@ def arriving_ceiling(book: Book, side: Side, away: i64) -> i64:
     """As high as an arriving order may pay here: the midpoint need not be on the grid."""
     if not book.nickel_trades:
         return away
-    ceiling = round_down(away, True)
+    ceiling = min(away, round_down(away, True))  # an offer under $0.05 would round up
     return max(ceiling, side.midpoint()) if book.sound and side.midpoint() <= away else ceiling
 
 

@@ -11,9 +11,10 @@ from shards import commands
 from shards.commands import BUY, SELL, SHORT, SHORT_EXEMPT, UNCHANGED
 from shards.prices import CENT, DOLLAR, NICKEL, SUBPENNY
 from shards.rulebook import BUILT_IN, compile_toml
-from shards.times import HOUR, MILLISECOND, MINUTE, SECOND, at, day_of
+from shards.times import HOUR, MILLISECOND, MINUTE, SECOND, at, day_of, format_time
 
 SYM = "ABC"
+HIDDEN = commands.TYPES[4:10]
 VENUES = "KPQZ"
 FIRST_DAYS = [date(2024, 1, 2), date(2024, 3, 8), date(2024, 7, 2), date(2024, 11, 27)]
 MOMENTS = [  # just before something happens, on a full day or on an early close
@@ -53,6 +54,7 @@ class Flow:
     def __init__(self, seed, symmetric=False, sym=SYM, start=0):
         self.random = rng = random.Random(seed)
         self.symmetric, self.sym = symmetric, sym
+        self.habits = {}
         self.group = rng.choice(["control", "control", "control", "g1", "g2", "g3", "g3"])
         self.rulebook = rng.choice([*BUILT_IN, "american", "american", "american-2017"])
         self.centre = rng.choice([10 * DOLLAR] * 4 + [50 * DOLLAR, 3 * DOLLAR, DOLLAR, DOLLAR // 2])
@@ -61,6 +63,9 @@ class Flow:
         self.tick = NICKEL if self.group != "control" else CENT
         if self.group == "control" and self.centre <= DOLLAR:
             self.tick = SUBPENNY
+        if self.chance(0.05) and not symmetric:  # next to the lowest price that there is
+            self.tick = SUBPENNY if self.group == "control" else NICKEL
+            self.centre = 3 * self.tick
         self.lot = rng.choice([100, 100, 100, 10])
         self.drift = 0
         self.ids = []
@@ -71,7 +76,7 @@ class Flow:
         }
         self.weights = {
             self.order: 40,
-            self.cancel: 14,
+            self.cancel: rng.choice([3, 12]),
             self.replace: 6,
             self.quote: rng.choice([0, 8, 25, 50]),
             self.sweep_quotes: rng.choice([0, 1, 3]),
@@ -101,8 +106,13 @@ class Flow:
         ]
         while len(flow) < count:
             self.t += rng.choice([0, 0, 0, 0, 300_000, MILLISECOND, 4 * MILLISECOND, SECOND])
+            if not 7 <= self.hour() < 20 and self.chance(0.1):  # little happens at night
+                flow += self.jump()
             flow += rng.choices(list(self.weights), list(self.weights.values()))[0]()
         return [*flow, *self.book()]
+
+    def hour(self):
+        return int(format_time(self.t)[11:13])
 
     def in_dollars(self):
         """The rulebook, with collars that do not depend on the price."""
@@ -155,12 +165,13 @@ class Flow:
         old = self.rulebook == "american-2017"
         if self.chance("no_midpoint") and (old or terms.get("type") == "trade_at_iso"):
             terms["no_midpoint"] = True
-        if self.chance("cancel_if_repriced") and not old and self.chance(0.5):
+        if self.chance("cancel_if_repriced") and not old and terms.get("type") not in HIDDEN:
             terms["cancel_if_repriced"] = True
         name = (rng.choice(["", "AAAA", "AAAA", "BBBB"]), f"o{rng.randrange(10**6)}", side)
         if self.ids and self.chance(0.01):
             name = (*rng.choice(self.ids)[:2], side)
-        self.ids.append(name)
+        if "ioc" not in terms.get("tif", ""):
+            self.ids.append(name)
         price = 0 if terms.get("type") == "market" else self.limit(side)
         order = commands.order(self.sym, name[1], side, qty, price, t=self.t, mpid=name[0], **terms)
         return [order, *(self.cancel(0) if len(self.ids) > 25 else [])]
@@ -177,7 +188,8 @@ class Flow:
         mpid, id, side = self.random.choice(self.ids[-8:])
         qty = self.size() if self.chance(0.7) else UNCHANGED
         price = self.limit(side) if qty == UNCHANGED or self.chance(0.3) else UNCHANGED
-        return [commands.replace(self.sym, id, qty, price, t=self.t, mpid=mpid)]
+        requeue = self.chance(0.1)
+        return [commands.replace(self.sym, id, qty, price, t=self.t, mpid=mpid, requeue=requeue)]
 
     def quote(self, venue=None, bid=None, ask=None):
         rng, spans = self.random, [1, 1, 1, 2, 2, 3, 4, *([0, -1] * self.chance("wild"))]
@@ -213,7 +225,7 @@ class Flow:
                 upper + CENT * self.random.randint(0, 3),
             )
         self.t += self.random.choice([0, 0, 16 * SECOND])
-        return [commands.bands(self.sym, lower, upper, t=self.t)] if lower < upper else []
+        return [commands.bands(self.sym, lower, upper, t=self.t)] if 0 < lower < upper else []
 
     def halt(self):
         rng = self.random

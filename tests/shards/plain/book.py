@@ -123,11 +123,14 @@ class PlainBook(Quotes, Checks, Pricing, Matching, Auctions, Day):
         if not (old := self.find(*command[3:5])):
             self.reject(command, "unknown_order")
             return
-        total, limit = command[5:7]
-        left = old.left if total == commands.UNCHANGED else total - old.filled
+        total, limit, requeue = command[5:]
+        filled = 0 if requeue else old.filled
+        left = old.left if total == commands.UNCHANGED else total - filled
         limit = old.limit if limit == commands.UNCHANGED else limit or None
-        new = dataclasses.replace(old, left=left, limit=limit, announced=None, pieces=[])
-        in_place = left <= 0 or (left <= old.left and limit == old.limit)
+        new = dataclasses.replace(
+            old, left=left, filled=filled, limit=limit, announced=None, pieces=[]
+        )
+        in_place = left <= 0 or (left <= old.left and limit == old.limit and not requeue)
         reason = None if in_place else self.refusal(new)
         if in_place and left > 0 and old.type == "tracking" and self.bad_quantity(new):
             reason = "bad_quantity"

@@ -28,7 +28,9 @@ class Pricing:
 
     def tradable(self, side, price):
         """Groups 2 and 3 trade only in nickels, except at the midpoint."""
-        return self.grid.round_down(side, price) if self.group in ("g2", "g3") else price
+        if self.group in ("g2", "g3"):
+            return max(self.grid.round_down(side, price), self.grid.mpv(0))
+        return price
 
     def pegged_to(self, order):
         return self.pbbo.price(-order.side if order.type == "market_peg" else order.side)
