@@ -16,8 +16,8 @@ from shards.times import format_time
 COLUMNS: Final = ("time", "sym", "bid", "bid_qty", "bid_venues", "ask", "ask_qty", "ask_venues")
 
 
-def write_pbbo(quotes: Iterable[Command], out: TextIO) -> None:
-    """A row for each quote."""
+def write_pbbo(quotes: Iterable[Command], out: TextIO) -> set[str]:
+    """Write a row for each quote, and give the symbols that had any."""
     writer = csv.writer(out, lineterminator="\n")
     writer.writerow(COLUMNS)
     montages: defaultdict[str, Montage] = defaultdict(Montage)
@@ -27,6 +27,7 @@ def write_pbbo(quotes: Iterable[Command], out: TextIO) -> None:
         if len(montage.slots) > MAX_VENUES:
             raise InputError(f"{sym} is quoted by more than {MAX_VENUES} venues")
         writer.writerow((format_time(t), csv_cell(sym), *_best(montage.bids), *_best(montage.asks)))
+    return set(montages)
 
 
 def _best(side: AwaySide) -> tuple[str, int, int]:

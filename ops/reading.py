@@ -25,6 +25,5 @@ def reading(path: str) -> Iterator[Source]:
             task = stack.enter_context(bar).add_task(escape(source.name), total=source.size())
             source.on_read = lambda size: bar.advance(task, size)
         yield source
-    sys.stdout.flush()
     if source.bad_lines:
         raise typer.Exit(2)

@@ -36,7 +36,7 @@ def run(
         settings = Settings(
             shards=int(count) if str(count).isdecimal() else count, clock="commands"
         )
-    batches = _with_listings(listings, CommandReader(source, rulebook=rulebook).batches())
+    batches = with_listings(listings, CommandReader(source, rulebook=rulebook).batches())
 
     faulty: set[str] = set()
     running = _here(batches) if settings is None else _on_cluster(batches, settings, http_port)
@@ -48,7 +48,7 @@ def run(
         raise CurbError(f"a book failed and was halted: see the fault events of {min(faulty)}")
 
 
-def _with_listings(listings: list[Command], batches: Batches) -> Batches:
+def with_listings(listings: list[Command], batches: Batches) -> Batches:
     """They take the first command's time: any other could hold the file's clock back."""
     first = next(batches, [])
     timed = [(SYMBOL, first[0][1], *listing[2:]) for listing in listings] if first else []

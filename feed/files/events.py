@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, Final
+from typing import Any, BinaryIO, Final
 
 import msgspec
 
@@ -50,6 +50,12 @@ def as_csv(events: Iterable[Event]) -> bytes:
     return text.getvalue().encode()
 
 
+def standard_output() -> BinaryIO:
+    """With a buffer of its own: under PYTHONUNBUFFERED, a write may take only part of its bytes."""
+    sys.stdout.flush()
+    return os.fdopen(sys.stdout.fileno(), "wb", closefd=False)
+
+
 @contextmanager
 def event_writer(
     path: str | Path = "-", *, csv: bool = False
@@ -61,15 +67,12 @@ def event_writer(
     name = str(path).lower()
     encode = as_csv if csv or name.removesuffix(".gz").endswith(".csv") else as_json_lines
     with ExitStack() as stack:
-        file: Any = sys.stdout.buffer
-        if name == "-" and isinstance(file, io.RawIOBase):
-            # Under PYTHONUNBUFFERED a write may take only part of what it is given.
-            file = stack.enter_context(os.fdopen(file.fileno(), "wb", closefd=False))
-        elif name != "-":
-            try:
-                file = stack.enter_context(Path(path).open("wb"))
-            except OSError as error:
-                raise InputError(f"{path}: {error.strerror}") from None
+        try:
+            file: Any = stack.enter_context(
+                standard_output() if name == "-" else Path(path).open("wb")
+            )
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}") from None
         if name.endswith(".gz"):
             file = stack.enter_context(gzip.GzipFile(fileobj=file, mode="wb", compresslevel=1))
         if encode is as_csv:

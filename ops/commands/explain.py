@@ -9,7 +9,7 @@ from feed.files.symbols import read_symbols
 from feed.files.text import Source
 from ops.explain.story import Biographer, lines
 from ops.reading import reading
-from ops.run import _with_listings
+from ops.run import with_listings
 from shards.errors import InputError
 
 
@@ -33,7 +33,7 @@ def command(
     """
     listings = read_symbols(Source(symbols), rulebook=rulebook) if symbols else []
     with reading(file) as source:
-        batches = _with_listings(listings, CommandReader(source, rulebook=rulebook).batches())
+        batches = with_listings(listings, CommandReader(source, rulebook=rulebook).batches())
         lives = Biographer(id, sym, mpid).read(batches)
         if not lives:
             narrowed = "".join(

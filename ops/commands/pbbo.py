@@ -1,12 +1,15 @@
 """`curb pbbo`."""
 
-import os
+import io
 from typing import Annotated
 
 import typer
 
 from feed.files.dates import Dates
+from feed.files.events import standard_output
+from feed.files.names import ticker
 from feed.files.taq import read_quotes
+from feed.files.text import complain
 from feed.pbbo import write_pbbo
 from ops.reading import reading
 
@@ -26,8 +29,9 @@ def command(
 
     Sizes are shares, summed over the venues at the best price. A side with no quote has no price.
     """
-    symbols = ",".join(sym).split(",") if sym else None
+    symbols = [ticker(name) for name in ",".join(sym).split(",")] if sym else None
     day = Dates().day(date) if date else None
-    # Its own buffer, or PYTHONUNBUFFERED would make a system call of each row.
-    with reading(quotes) as source, os.fdopen(1, "w", newline="", closefd=False) as out:
-        write_pbbo(read_quotes(source, symbols=symbols, day=day), out)
+    with reading(quotes) as source, io.TextIOWrapper(standard_output(), "utf-8", newline="") as out:
+        quoted = write_pbbo(read_quotes(source, symbols=symbols, day=day), out)
+        if absent := sorted(set(symbols or ()) - quoted):
+            complain(f"{source.name} has no quotes for {', '.join(absent)}")

@@ -36,6 +36,7 @@ def test_chosen_symbols_and_a_bad_row():
 
     assert done.stdout.splitlines()[1:] == [PBBO.splitlines()[3]]
     assert done.stderr.startswith("curb: standard input:7: '9' is not a time")
+    assert done.stderr.endswith("standard input has no quotes for X\n")
     assert done.returncode == 2
 
 
