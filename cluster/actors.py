@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Final
 
+import msgspec
 import ray
 from ray.exceptions import RayError
 from ray.util.scheduling_strategies import NodeAffinitySchedulingStrategy
@@ -17,11 +18,12 @@ from cluster.link import Link, Unreachable
 from cluster.logs import log
 from cluster.settings import Settings
 from cluster.stage import Deposed, depose
+from cluster.vitals import Beat
 from cluster.worker import Assignment, Retired, Worker
 from shards.errors import CurbError
 
 _ROUND_S: Final = 0.1
-_STARTING_S: Final = 30.0  # patience with an actor that has not yet said a word
+_STARTING_S: Final = 30.0  # more patience, with an actor that is starting or loading a snapshot
 _SHUNNED_S: Final = 60.0  # Ray takes a while to see that a node is gone
 _LINGERING_S: Final = 60.0  # a silent actor gets this long to wake, find itself fenced, and end
 _ACTOR_CPUS: Final = 0.01  # enough to keep actors off nodes that have none to offer
@@ -53,6 +55,7 @@ class _Post:
     silence_s: float = 0.0
     position: bytes | None = None
     fruitless: int = 0  # replacements for silence since it last got anywhere
+    starting: bool = True
     restarting: bool = False
 
 
@@ -131,7 +134,7 @@ class Actors:
         url, clock = self._urls[post.server], self._layout.clock
         assignment = Assignment(url, incarnations, clock, self._settings.snapshot_after)
         post.running = post.actor.run.remote(assignment)
-        post.beat_at, post.silence_s = None, 0.0
+        post.beat_at, post.silence_s, post.starting = None, 0.0, True
 
     def _nodes(self) -> list[str]:
         if not self._settings.redis:  # the embedded server's socket is on this machine
@@ -153,25 +156,25 @@ class Actors:
         for server, link in enumerate(self._links):
             posts = [p for p in self._posts if p.server == server and p.running is not None]
             try:
-                states = link.call_all(
-                    [("HMGET", post.streams[0].state, "beat_at", "position") for post in posts]
-                )
+                fields = ("beat", "beat_at", "position")
+                states = link.call_all([("HMGET", p.streams[0].state, *fields) for p in posts])
             except Unreachable:
                 for post in posts:
                     post.silence_s = 0.0
                 continue
-            for post, (beat_at, position) in zip(posts, states, strict=True):
-                self._judge(post, beat_at, position, elapsed)
+            for post, state in zip(posts, states, strict=True):
+                post.silence_s += elapsed
+                self._judge(post, *state)
 
-    def _judge(self, post: _Post, beat_at: bytes | None, position: bytes, elapsed: float) -> None:
+    def _judge(self, post: _Post, beat: bytes, beat_at: bytes | None, position: bytes) -> None:
         if position != post.position:
             post.position, post.fruitless = position, 0
         if beat_at not in (None, post.beat_at):
             post.beat_at, post.silence_s = beat_at, 0.0
-        post.silence_s += elapsed
+            post.starting = msgspec.msgpack.decode(beat, type=Beat).recovering
         # A batch that takes longer than our patience would otherwise be started over for ever.
         patience = self._settings.patience * 2 ** min(post.fruitless, 6)
-        if post.silence_s > patience + (0 if post.beat_at else _STARTING_S + len(self._posts)):
+        if post.silence_s > patience + (_STARTING_S + len(self._posts) if post.starting else 0):
             post.fruitless += 1
             self._lingering.append((time.monotonic() + _LINGERING_S, post.actor))
             self._dismiss(post, f"it has been silent for {post.silence_s:.0f} s")

@@ -5,6 +5,7 @@ Clearing that folder ends them and whatever they started. The parent clears it a
 small guard process does if the parent is killed, and the next `curb up` does if both were.
 """
 
+import fcntl
 import os
 import pickle
 import shutil
@@ -59,10 +60,13 @@ def private_folder() -> Iterator[Path]:
         env=_environment(),
         start_new_session=True,
     ) as guard:
+        held = os.open(runtime, os.O_RDONLY)
         try:
+            fcntl.flock(held, fcntl.LOCK_SH)  # systemd does not sweep a locked folder out of /tmp
             _note_session(runtime, guard.pid)
             yield runtime
         finally:
+            os.close(held)
             clear(runtime)
 
 

@@ -67,6 +67,7 @@ def _prepare_environment(home: Path, shared: bool) -> None:
         "RAY_enable_metrics_collection": "0",
         "RAY_worker_niceness": "0",  # a shard is no background job
         "RAY_worker_register_timeout_seconds": "300",
+        "GRPC_VERBOSITY": "NONE",  # its lines would break into the structured log
         "RAY_ROTATION_MAX_BYTES": str(8 << 20),
     }
 

@@ -43,7 +43,9 @@ for i = 9, #ARGV, 3 do
         return {{'refused', 'shard ' .. ARGV[i] .. ' is overloaded: ' .. lag ..
             ' commands wait, and --max-lag is ' .. gate[3]}}
     end
-    if forced == '0' and (shard[2] or 0) - (shard[3] or 0) >= tonumber(gate[4]) then
+    -- Entries count too, since the feed can leave one with no command in it.
+    local held = math.max((shard[2] or 0) - (shard[3] or 0), redis.call('XLEN', lane .. ':journal'))
+    if forced == '0' and held >= tonumber(gate[4]) then
         return {{'refused', 'the archive of shard ' .. ARGV[i] .. ' has fallen behind'}}
     end
     -- A batch may skip the feed only once its sender has nothing left in there to overtake.

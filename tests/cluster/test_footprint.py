@@ -49,6 +49,7 @@ def test_a_cluster_connects_to_and_listens_on_loopback_alone(tmp_path):
 def test_a_throwaway_cluster_that_is_interrupted_as_it_starts_leaves_nothing(tmp_path, ending):
     log = tmp_path / "log"
     with started("run", "-", "--shards", 2, log=log, stdin=subprocess.PIPE) as run:
+        print(lines(listing("ABC")), file=run.stdin, flush=True)
 
         def family_with_ray():
             family = psutil.Process(run.pid).children(recursive=True)
