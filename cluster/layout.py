@@ -84,6 +84,9 @@ class Layout(msgspec.Struct, frozen=True, kw_only=True):
     def shards_on(self, server: int) -> range:
         return range(server, self.shards, len(self.servers))
 
+    def pinned(self) -> dict[int, str]:
+        return dict(enumerate(self.pins, self.shards - len(self.pins)))
+
     def feed_shards(self) -> list[range]:
         """Each feed handler's shards. They share a server, so that it has one to wait on."""
         handlers = -(-self.feeds // len(self.servers)) * len(self.servers)

@@ -34,6 +34,7 @@ class _StageStatus(Beat, kw_only=True):
 class ShardStatus(_StageStatus, kw_only=True):
     shard: int
     symbols: int = 0
+    pinned: str | None = None
     now: int = 0
 
 
@@ -148,6 +149,7 @@ class Observer:
             ShardStatus(
                 shard=shard,
                 symbols=int(state.get(b"books", 0)),
+                pinned=layout.pinned().get(shard),
                 now=int(state.get(b"now", 0)),
                 **fields(JOURNAL, range(shard, shard + 1)),
             )

@@ -40,7 +40,7 @@ def place(
 
 
 def pin(link: Link, layout: Layout) -> None:
-    for shard, sym in enumerate(layout.pins, layout.shards - len(layout.pins)):
+    for shard, sym in layout.pinned().items():
         link.call("HSET", places_key(layout.generation), sym, shard)
 
 

@@ -30,7 +30,7 @@ class Settings:
     ray_nodes: int = 1  # wait for so many nodes before placing the shards
     max_lag: int = 200_000  # commands that may wait for one shard
     patience: float = 5.0  # seconds of silence after which an actor is replaced
-    snapshot_after: float = 1.0  # seconds of matching, which is what a restart has to replay
+    snapshot_after: float = 1.5  # seconds of matching, which is what a restart has to replay
     keep_bytes: int = 4 << 20  # of each stream, left in Redis after it has been archived
 
     def __post_init__(self) -> None:

@@ -16,6 +16,7 @@ from cluster.layout import FEED, Stream
 from cluster.link import Link, Request
 from feed.handler import FeedHandler
 from shards import codec, commands
+from shards.commands import Command
 from shards.errors import CurbError, InputError
 from shards.shard import Shard
 from shards.snapshots import Snapshot
@@ -24,6 +25,7 @@ READ_ENTRIES: Final = 64
 # Until a snapshot is taken, Redis must keep the stream since the one before.
 SNAPSHOT_BYTES: Final = 32 << 20
 SNAPSHOT_AGE_S: Final = 60.0
+_SAVING_STEP_ORDERS: Final = 300  # no command is answered during a step
 _ENTRY_OVERHEAD_S: Final = 20e-6  # to fetch an entry again, over the time to apply it
 
 
@@ -90,9 +92,9 @@ class Stage:
 
     def apply(self, entry: Entry) -> int:
         """Work one entry, hold what comes of it for `commit`, and give its count of commands."""
-        part, results = self._run(entry)
+        part, batch, results = self._run(entry)
         size = len(results) if self._is_feed else part.count
-        payload = codec.pack(results)
+        payload = part.payload if self._is_feed and results == batch else codec.pack(results)
         data = seal(Part(part.sender, part.number, part.parts, size, self._incarnation, payload))
         # The journal's stamp is the time of entering it; events carry that same stamp on.
         self._written += ("" if self._is_feed else entry.stamp, data)
@@ -100,16 +102,17 @@ class Stage:
         self.taken += part.count
         return part.count
 
-    def _run(self, entry: Entry) -> tuple[Part, list[Any]]:
+    def _run(self, entry: Entry) -> tuple[Part, list[Command], list[Any]]:
         if entry.position != self.position + 1:
             raise Damaged(f"{self.key} lacks entry {self.position + 1}")
-        began = time.perf_counter()
+        began = time.thread_time()
         part = open_entry(entry, self.key)
-        results = self.machine.apply(codec.unpack(part.payload), entry.stamp)
+        batch = codec.unpack(part.payload)
+        results = self.machine.apply(batch, entry.stamp)
         self.position, self._stamp = entry.position, entry.stamp
-        self._replay_cost_s += time.perf_counter() - began + _ENTRY_OVERHEAD_S
+        self._replay_cost_s += time.thread_time() - began + _ENTRY_OVERHEAD_S
         self._replay_bytes += len(entry.data)
-        return part, results
+        return part, batch, results
 
     @property
     def has_uncommitted(self) -> bool:
@@ -171,10 +174,10 @@ class Stage:
 
     def save_some(self, link: Link) -> None:
         """One short step of a snapshot, between batches and with nothing uncommitted."""
-        began = time.perf_counter()
+        began = time.thread_time()
         self._saving = self._saving or self._saving_steps(link)
         step = next(self._saving, ())
-        self._saving_cost_s += time.perf_counter() - began
+        self._saving_cost_s += time.thread_time() - began
         if step == ():
             self._saving = None
         elif step is not None:
@@ -186,7 +189,7 @@ class Stage:
         self._saving_cost_s = self._replay_cost_s = self._replay_bytes = 0
         if isinstance(self.machine, Shard):
             self.machine.start_snapshot()
-            while (snapshot := self.machine.continue_snapshot()) is None:
+            while (snapshot := self.machine.continue_snapshot(_SAVING_STEP_ORDERS)) is None:
                 yield None
         else:
             snapshot = self.machine.snapshot()

@@ -32,7 +32,8 @@ def show(status: Status) -> None:
     for heading in ("pid", "memory", "restarts", "symbols", "commands", "lag", "snapshot"):
         table.add_column(heading, justify="right")
     for shard in status.shards:
-        table.add_row(*_actor(f"shard {shard.shard}", f"{shard.symbols:,}", shard))
+        symbols = f"{shard.symbols:,}" + (f" ({shard.pinned})" if shard.pinned else "")
+        table.add_row(*_actor(f"shard {shard.shard}", symbols, shard))
     for feed in status.feed:
         table.add_row(*_actor(f"feed {feed.feed}", "", feed))
     services = dict(status.services)

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from feed.files.events import event_writer
-from feed.files.names import ticker
+from feed.files.names import respell
 from ops import options
 
 
@@ -27,8 +27,8 @@ def command(
     from cluster.follower import Follower
     from cluster.store import readable
 
-    names = [*(sym or ()), *(ticker(name) for given in sym or () for name in given.split(","))]
-    wanted = set(names)
+    names = [name.strip() for given in sym or () for name in (given, *given.split(","))]
+    wanted = {respell(name) for name in names}
     live = options.connect(data, redis, timeout)
     with (
         nullcontext(live) if follow else readable(live) as connection,

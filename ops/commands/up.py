@@ -8,7 +8,7 @@ import msgspec
 import typer
 
 from cluster.settings import Settings
-from feed.files.names import ticker
+from feed.files.names import respell
 from feed.files.symbols import read_symbols
 from feed.files.text import Source
 from ops import options
@@ -101,7 +101,7 @@ def command(
     settings = Settings(
         data=data,
         shards=int(shards) if shards and shards.isdecimal() else shards,
-        pins=[ticker(sym) for sym in ",".join(pin).split(",")] if pin else (),
+        pins=[respell(sym.strip()) for sym in pin or ()],
         feeds=feeds,
         clock=clock,
         symbols=read_symbols(Source(symbols), rulebook=rulebook) if symbols else (),

@@ -88,8 +88,15 @@ def recovery(setup: Setup) -> Iterator[Row]:
             assert pid is not None
             os.kill(pid, signal.SIGKILL)
             outage = trip()
+            cpu_s = observer.status().shards[0].cpu_s
     size = f"{len(symbols):,} symbols and {len(symbols) * _ORDERS_EACH:,} resting orders"
-    yield Row(f"from killing a shard with {size} to its next answer", outage, "s", at_most=5)
+    yield Row(
+        f"from killing a shard with {size} to its next answer",
+        outage,
+        "s",
+        at_most=5,
+        detail=f"its replacement used {cpu_s:.1f} s of CPU",
+    )
     yield Row(
         f"  the longest wait for a batch of {_BATCH} through {_SNAPSHOTS} snapshots of it",
         max(times) * 1000,
