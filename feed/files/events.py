@@ -56,6 +56,13 @@ def standard_output() -> BinaryIO:
     return os.fdopen(sys.stdout.fileno(), "wb", closefd=False)
 
 
+def _create(path: Path) -> BinaryIO:
+    try:
+        return path.open("wb")
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+
+
 @contextmanager
 def event_writer(
     path: str | Path = "-", *, csv: bool = False
@@ -67,12 +74,7 @@ def event_writer(
     name = str(path).lower()
     encode = as_csv if csv or name.removesuffix(".gz").endswith(".csv") else as_json_lines
     with ExitStack() as stack:
-        try:
-            file: Any = stack.enter_context(
-                standard_output() if name == "-" else Path(path).open("wb")
-            )
-        except OSError as error:
-            raise InputError(f"{path}: {error.strerror}") from None
+        file: Any = stack.enter_context(standard_output() if name == "-" else _create(Path(path)))
         if name.endswith(".gz"):
             file = stack.enter_context(gzip.GzipFile(fileobj=file, mode="wb", compresslevel=1))
         if encode is as_csv:
