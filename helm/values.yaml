@@ -61,6 +61,8 @@ ray:
     affinity: {}
   workers:
     replicas: 2
+    # Shards are placed once so many workers are up, which spreads them. 0 is all of them.
+    waitFor: 0
     # What each worker offers to Ray. A busy shard uses one core.
     cpus: 2
     resources:

@@ -35,6 +35,9 @@ args:
   - --data=/data/curb
   - --ray={{ include "curb.rayAddress" . }}
   - --ray-host=$(POD_IP)
+  {{- with .Values.ray.workers }}
+  - --ray-nodes={{ min .replicas (.waitFor | default .replicas) }}
+  {{- end }}
   {{- include "curb.redisArgs" . | trim | nindent 2 }}
   - --shards={{ .Values.shards }}
   - --feeds={{ .Values.feeds }}

@@ -164,13 +164,15 @@ def _market_rankings() -> list[Panel]:
 
 def _market_halts() -> list[Panel]:
     stopped = f"max_over_time(curb_symbol_halted{CLUSTER}[$__range]) == 1"
+    # "No data" would look like a fault.
+    calm = f'label_replace(vector({len(STATES)}), "symbol", "all", "", "")'
     return [
         timeline(
             "Halts and pauses",
             "The symbols that stopped trading of late.",
-            f"max by (symbol) (curb_symbol_state{CLUSTER} and {stopped})",
+            f"max by (symbol) (curb_symbol_state{CLUSTER} and {stopped}) or on () {calm}",
             "{{symbol}}",
-            dict(zip(STATES, _STATE_COLOURS, strict=True)),
+            dict(zip(STATES, _STATE_COLOURS, strict=True)) | {"none halted": "transparent"},
         ),
         lines(
             "Symbols by state",

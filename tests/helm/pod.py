@@ -83,7 +83,7 @@ class Pod:
             [*enter, *self._as_user(), *command],
             env=self._environment,
             capture_output=True,
-            text=True,
+            errors="replace",
             check=False,
         )
 

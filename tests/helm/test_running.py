@@ -87,8 +87,9 @@ def test_pods_start_in_any_order_without_a_restart(kubernetes):
 
     assert [pod.name for pod in kubernetes.ever if pod.restarts] == []
     assert [shard["up"] for shard in status["shards"]] == [True] * 3
-    workers = {name for pod in kubernetes.of("ray-worker") for name in (pod.ip, pod.name)}
-    assert {shard["node"] for shard in status["shards"]} <= workers
+    assert {shard["node"] for shard in status["shards"]} == {
+        pod.ip for pod in kubernetes.of("ray-worker")
+    }
 
 
 def test_containers_are_not_root_and_cannot_write_their_image(kubernetes):

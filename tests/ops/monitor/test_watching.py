@@ -253,13 +253,15 @@ def test_every_panel_and_variable_of_the_dashboards_has_data(cluster, server):
         for variable in dashboard["templating"]["list"][1:]:
             series, label = re.fullmatch(r"label_values\((.*), (\w+)\)", variable["query"]).groups()
             assert server.ask(f"label/{label}/values", **{"match[]": series})
-    cluster.send({"cmd": "halt", "sym": "HALT"})
 
     with trading(cluster):
         for query in queries:
             server.wait_for(query)
 
     assert len(queries) > 40
+    cluster.send({"cmd": "halt", "sym": "HALT"})
+    (halts,) = (query for query in queries if "curb_symbol_halted" in query)
+    server.wait_for(f'({halts}) and on (symbol) curb_symbol_state{{symbol="HALT"}}')
 
 
 def test_a_dead_shard_shows_as_down_and_its_kill_as_a_restart(cluster, page, server):
