@@ -93,11 +93,12 @@ class Followers:
         self.quote = quote
         self.band = band
         self.permitted = permitted
-        self.collect_from(floor, found)
+        if floor != UNBOUNDED:
+            self._collect_above(floor, found)
         if self.newcomers is not None:
             self._file(self.newcomers.pieces, found)
 
-    def collect_from(self, floor: i64, found: list[Piece]) -> None:
+    def _collect_above(self, floor: i64, found: list[Piece]) -> None:
         for bucket in reversed(self.buckets):
             if bucket.reach <= floor:
                 break
@@ -105,7 +106,7 @@ class Followers:
 
     def everyone(self) -> list[Piece]:
         found: list[Piece] = [] if self.newcomers is None else list(self.newcomers.pieces)
-        self.collect_from(ABSENT, found)
+        self._collect_above(ABSENT, found)
         return found
 
     def _file(self, newcomers: list[Piece], found: list[Piece]) -> None:

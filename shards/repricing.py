@@ -23,8 +23,8 @@ from shards.terms import MPL
 
 def reprice(book: Book) -> None:
     buys, sells = book.buys, book.sells
-    buys.review = sells.review = False
     if not (_may_move(buys) or _may_move(sells)):
+        buys.review = sells.review = False
         return
     found: list[Piece] = []
     _collect(book, buys, found)
@@ -55,6 +55,8 @@ def _may_move(side: Side) -> bool:
 def _collect(book: Book, side: Side, found: list[Piece]) -> None:
     if side.ladder.top > side.ground():
         side.ladder.collect_displayed_above(side.ground(), found)
+    if not side.needs_review():
+        return
     band, permitted = side.band, permitted_price(book, side)
     slack: i64 = 0
     if book.nickel_trades:

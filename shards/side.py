@@ -36,6 +36,7 @@ class Side:
         self.follow_pbo = Followers()
         self.discretionary: Final = Followers()
         self.following: i64 = 0  # how many pieces those five hold
+        self.priced_at: tuple[i64, i64, i64, i64] = (0, 0, 0, 0)  # the market at the last look
         self.review = False  # look at them again, though no quote has changed
         self.held_alos: list[Piece] = []  # may also hold some that have since been let go
 
@@ -48,6 +49,23 @@ class Side:
     def midpoint(self) -> i64:
         """Exact, since quotes are whole multiples of $0.0001."""
         return (self.pbb - self.other.pbb) >> 1
+
+    def needs_review(self) -> bool:
+        """Whether its followers need a look, which the caller must then give them.
+
+        Most changes to the PBBO are to its counts alone. With thousands of books, each index that
+        is left alone is a cache miss saved.
+        """
+        away, pbb, pbo, band = self.priced_at
+        self.priced_at = (self.other.away.best, self.pbb, self.other.pbb, self.away.band)
+        needed, self.review = self.review, False
+        return (
+            needed
+            or away != self.other.away.best
+            or pbb != self.pbb
+            or pbo != self.other.pbb
+            or band != self.away.band
+        )
 
     def ground(self) -> i64:
         """No displayed piece at or under this price can have lost its ground."""
