@@ -55,6 +55,7 @@ _ASK_PROTECTED: Final = frozenset(("", "R", "O", "Y", "B"))
 _SIZES_IN_SHARES_FROM: Final = at(date(2025, 11, 3), 0)  # the tapes counted round lots until then
 
 _SETS_LAST_SALE: Final = " @FO6EKX5L"
+_MOST_CONDITIONS: Final = 4
 _STANDS: Final = (0, 1)  # good, or corrected in place
 
 
@@ -146,9 +147,11 @@ def read_trades(
         if not sym:
             return None
         t, condition = tape.time(row), row[6].upper()
-        price, qty = numbers.price(row[4], "price"), numbers.count(row[5], "size")
+        if len(condition) > _MOST_CONDITIONS:
+            raise InputError(f"the sale condition {row[6][:40]!r} is not up to four codes")
         if numbers.count(row[7], "correction") not in _STANDS or condition.strip(_SETS_LAST_SALE):
             return None
+        price, qty = numbers.price(row[4], "price"), numbers.count(row[5], "size")
         if not price or not qty:
             raise InputError("a trade needs a price and a size")
         role = OPENING_PRINT if "5" in condition else REGULAR_PRINT

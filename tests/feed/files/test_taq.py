@@ -73,6 +73,13 @@ def test_a_print_is_a_trade_that_stands_and_may_set_the_last_sale(tmp_path):
     ]
 
 
+def test_a_sale_condition_in_words_is_not_taken_for_codes(tmp_path):
+    assert read(tmp_path, "trades", TRADES + "093000000000000|N|ABC|regular|1|10|00\n") == (
+        [],
+        ["2: the sale condition 'regular' is not up to four codes"],
+    )
+
+
 @pytest.mark.parametrize(
     ("row", "cause"),
     [
