@@ -21,7 +21,8 @@ from shards.commands import CANCEL, ORDER, REPLACE, UNCHANGED, Command
 from shards.limits import MAX_ID_LENGTH
 from shards.prices import format_price
 
-MAX_UNANSWERED: Final = 5000  # past this, a firm's orders wait for the cluster to catch up
+# Past this, a firm's orders wait. It bounds how many of them another firm can be queued behind.
+MAX_UNANSWERED: Final = 500
 
 # Pillar's RawData(96) in a Logon: cancel on disconnect, a switch that we ignore, and the default
 # self-trade prevention.

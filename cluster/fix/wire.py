@@ -5,7 +5,7 @@ from typing import Final
 from cluster.fix.codec import Framer
 
 # No connection gets more than this in one turn, so that none keeps the others waiting.
-MESSAGES_PER_TURN: Final = 200
+MESSAGES_PER_TURN: Final = 100
 BYTES_PER_TURN: Final = 65_536
 
 

@@ -210,6 +210,8 @@ def test_quickfix_trades_every_kind_all_day_through_a_killed_gateway(engine, clu
     engine.wait_for_answers()
 
     cluster.send(*quotes("16:30", 900))
+    engine.send("ABCD", "D", "55=ABC 54=1 38=100000 40=2 44=10.04 59=3 9303=R")  # must route
+    engine.wait_for_answers()
     engine.send_every_kind()
     engine.wait_for_answers()
     cluster.send({"cmd": "clock", "t": "20:00"})
