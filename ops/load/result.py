@@ -45,7 +45,7 @@ class Result:
                 "schedule. Give it more cores, or machines, with --workers."
             )
         elif step.rate and not step.held and not step.lost:
-            found.append(f"The cluster did not hold {step.rate:,.0f} commands a second: lag grew.")
+            found.append(f"The cluster did not hold {step.rate:,.10g} commands a second: lag grew.")
         if step.unsent:
             found.append(f"{step.unsent:,} commands fell due too long ago, and were never sent.")
         if self.rejected_share > _MANY_REJECTS:

@@ -9,6 +9,8 @@ from cluster.connection import Connection
 from cluster.link import Unreachable, patiently
 from cluster.observer import Observer, Status
 from cluster.sender import Sender
+from cluster.settings import MAX_SHARDS
+from cluster.stream import run_batches
 from cluster.vitals import BEAT_S
 from ops.load.crew import Crew, hired
 from ops.load.driver import Job
@@ -40,10 +42,8 @@ class Plan:
 
 def run_load(connection: Connection, plan: Plan, view: View) -> Result:
     listings = make_listings(plan.symbols, plan.mix)
-    with Sender(connection) as sender:
-        places = sender.place({listing.sym: listing.share * plan.symbols for listing in listings})
-    if len(places) < len(listings):
-        raise InputError(f"the cluster has room for only {len(places):,} of these symbols")
+    view.say(f"listing {plan.symbols:,} symbols")
+    places = _place(connection, listings)
     # Ids from the clock are clear of any order that an interrupted test left behind.
     first_id = time.time_ns() // 1000 if plan.borrowed else 1
     parts = share_out(listings, plan.workers or 1)
@@ -51,7 +51,6 @@ def run_load(connection: Connection, plan: Plan, view: View) -> Result:
         Job(connection, part, plan.mix, plan.seed + n, first_id, connection.timeout)
         for n, part in enumerate(parts)
     ]
-    view.say(f"listing {plan.symbols:,} symbols")
     with hired(jobs, bool(plan.workers), plan.ray) as crew:
         crew.ask("open_market")
         time.sleep(BEAT_S)
@@ -68,6 +67,26 @@ def run_load(connection: Connection, plan: Plan, view: View) -> Result:
             crew.ask("close_market")
     fsync = test.status.fsync
     return Result(step, test.steps, test.status, test.symbols, len(jobs), plan.seed, fsync)
+
+
+def _place(connection: Connection, listings: list[Listing]) -> dict[str, int]:
+    """Each symbol's shard, chosen by its traffic. An average symbol weighs 1, as a user's does."""
+    if connection.layout().per_symbol:
+        list(run_batches(connection, [[listing.command() for listing in listings]]))
+        patiently(lambda: _check_resharded(connection), connection.timeout + len(listings))
+    with Sender(connection) as sender:
+        places = sender.place({listing.sym: listing.share * len(listings) for listing in listings})
+    if len(places) < len(listings):
+        raise InputError(f"the cluster has room for only {len(places):,} of these symbols")
+    return places
+
+
+def _check_resharded(connection: Connection) -> None:
+    with Observer(connection) as observer:
+        status = observer.status()
+    wanted = min(sum(shard.symbols for shard in status.shards), MAX_SHARDS)
+    if not status.ready or len(status.shards) < wanted:
+        raise Unreachable("the cluster is still starting a shard for each symbol")
 
 
 def share_out(listings: list[Listing], workers: int) -> list[list[Listing]]:

@@ -60,7 +60,6 @@ class Step:
         self.cpu_s: dict[str, float] = defaultdict(float)  # by stage
         self._latencies: dict[tuple[int, int], Latencies] = defaultdict(Latencies)
         self._quickest: dict[tuple[int, int], float] = {}  # by shard and quarter
-        self._unsent = Latencies()
         self._making_s: dict[int, float] = defaultdict(float)
         self._sending_s: dict[int, float] = defaultdict(float)
         self._busiest = 0.0
@@ -74,8 +73,7 @@ class Step:
             self._time(answer)
         self._making_s[driver] += notes.making_s
         self._sending_s[driver] += notes.sending_s
-        if notes.unsent:
-            self._give_up(notes.unsent)
+        self.unsent += notes.unsent
         if notes.done:
             self.cpu_s["generator"] += notes.cpu_s
             own_s = max(notes.cpu_s, self._making_s[driver])
@@ -94,14 +92,12 @@ class Step:
         quarter = (shard, int(through * 4))
         self._quickest[quarter] = min(self._quickest.get(quarter, math.inf), came - last_due)
 
-    def _give_up(self, unsent: int) -> None:
-        """Commands that never went out have waited at least since the step's end."""
-        self.unsent += unsent
-        self._unsent.record(max(0, self.elapsed - self.seconds), unsent)
-
     def latencies(self, shard: int | None = None) -> Latencies:
-        parts = [part for (of, _), part in self._latencies.items() if shard in (None, of)]
-        return merged([*parts, self._unsent] if shard is None else parts)
+        whole = merged([part for (of, _), part in self._latencies.items() if shard in (None, of)])
+        if self.unsent and shard is None:
+            # They were due by the step's end, and no answer to them could beat the last one.
+            whole.record(self.elapsed - self.seconds, self.unsent)
+        return whole
 
     def timeline(self) -> list[tuple[float, Latencies]]:
         """Latencies by when the commands were due, in seconds."""

@@ -26,7 +26,7 @@ def _table(rows: list[dict[str, Any]]) -> Table:
 
 
 def _name(step: Step) -> str:
-    return f"{step.rate:,.0f} commands a second" if step.rate else "as fast as it will go"
+    return f"{step.rate:,.10g} commands a second" if step.rate else "as fast as it will go"
 
 
 class View:
