@@ -130,7 +130,8 @@ def _two(rulebooks: list[str]) -> list[tuple[str, str]]:
 
 
 def _about(inputs: Inputs) -> str:
-    orders = [f"orders from {Path(inputs.orders).name}"] if inputs.orders else []
+    file = "standard input" if inputs.orders == "-" else Path(inputs.orders or "").name
+    orders = [f"orders from {file}"] if file else []
     orders += [f"made-up orders, seed {inputs.seed}"] if inputs.has_flow() else []
     return f"rulebook {Path(inputs.rulebook).name}, {' and '.join(orders)}"
 

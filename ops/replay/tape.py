@@ -24,6 +24,7 @@ from ops.replay.flow import with_orders
 from shards import calendar, commands
 from shards.commands import SYMBOL, Command
 from shards.errors import InputError
+from shards.market_data import listing_refusal
 from shards.prices import parse_price
 from shards.times import HOUR, NEVER, at, day_of
 
@@ -196,6 +197,8 @@ class Tape:
             settings = (group, round_lot, spread or self._median_spread, rulebook, protection, tier)
             if self._wanted(sym):
                 listings.append((SYMBOL, self.start, sym, prev_close, *settings))
+                if why := listing_refusal(listings[-1]):  # else a whole day of rejections
+                    raise InputError(f"{sym} cannot be listed: {why.text}")
         return listings
 
     def _read_halts(self) -> list[Command]:

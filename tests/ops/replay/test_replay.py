@@ -172,6 +172,7 @@ def test_a_broken_line_is_named_and_the_rest_of_the_day_still_runs(tmp_path):
     [
         (["--orders", "nowhere.jsonl"], "nowhere.jsonl: no such file"),
         (["--sym", "NOPE"], "no quotes in NOPE"),
+        (["--symbols", "-"], "ABC cannot be listed"),
         (["--median-spread", "3 cents"], "give dollars"),
         (["--report", "no/such/day.html"], "no such folder"),
         (["--events", "quotes.csv"], "--events would write over --quotes"),
@@ -180,7 +181,7 @@ def test_a_broken_line_is_named_and_the_rest_of_the_day_still_runs(tmp_path):
 def test_bad_usage_gets_one_line_and_harms_nothing(day, options, cause):
     before = day[1].read_bytes()
 
-    done = curb("replay", *day, *options, cwd=day[1].parent)
+    done = curb("replay", *day, *options, cwd=day[1].parent, stdin="sym,round_lot\nABC,0\n")
 
     assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1)
     assert cause in done.stderr
