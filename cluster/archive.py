@@ -3,7 +3,9 @@
 import bisect
 import os
 import re
+import shutil
 import struct
+import time
 import zlib
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -124,8 +126,11 @@ class Writer:
         self.position = 0
         for segment in reversed(archive.segments(stream)):
             frames = list(_frames(segment))
+            found = len(frames)
             while frames and not is_true(frames[-1][0]):
                 frames.pop()
+            if len(frames) < found:
+                _set_aside(segment, found - len(frames))
             _cut(segment, frames[-1][1] if frames else 0)
             if frames:
                 self.position = frames[-1][0].position
@@ -168,6 +173,12 @@ class Writer:
         for made in (folder, *folder.parents[:3]):
             sync_folder(made)
         return self._file
+
+
+def _set_aside(segment: Path, entries: int) -> None:
+    """As after a restore or a power cut. Clients may have seen them, so keep the evidence."""
+    copy = shutil.copyfile(segment, segment.with_suffix(f".before-{time.time_ns()}"))
+    log("error", "Redis lacks the archive's last entries", entries=entries, kept_in=str(copy))
 
 
 def _cut(segment: Path, length: int) -> None:

@@ -8,7 +8,7 @@ from typing import Final
 
 from cluster import scripts
 from cluster.archive import Archive, Writer
-from cluster.entries import Entry, entries_of, entry_id, open_entry
+from cluster.entries import Entry, check_entry, entries_of, entry_id, open_entry
 from cluster.folder import Folder
 from cluster.layout import ARCHIVE_QUESTIONS, EVENTS, FEED, GATE, JOURNAL, Layout, Stream
 from cluster.link import Link, Unreachable
@@ -38,14 +38,21 @@ class _Copy:
         self._trimmable = self._trimmed = 0
 
     def _is_true(self, entry: Entry) -> bool:
-        rows = self.link.call("XRANGE", self.stream.key, entry_id(entry.position), "+", "COUNT", 1)
-        return any(found == entry or found.position > entry.position for found in entries_of(rows))
+        found = self._read(entry.position, "+", 1)
+        return any(kept == entry or kept.position > entry.position for kept in found)
+
+    def _read(self, first: int, last: str, count: int) -> list[Entry]:
+        """Damage must not be copied, nor taken for a reason to cut good entries off a file."""
+        key = self.stream.key
+        entries = entries_of(self.link.call("XRANGE", key, entry_id(first), last, "COUNT", count))
+        for entry in entries:
+            check_entry(entry, key)
+        return entries
 
     def catch_up(self, end: int) -> None:
         while self.writer.position < end:
-            span = entry_id(self.writer.position + 1), entry_id(end)
-            rows = self.link.call("XRANGE", self.stream.key, *span, "COUNT", _PAGE_ENTRIES)
-            if not (entries := entries_of(rows)):
+            entries = self._read(self.writer.position + 1, entry_id(end), _PAGE_ENTRIES)
+            if not entries:
                 raise Unreachable(f"{self.stream.key} has lost entries since it was last read")
             self.writer.append(entries)
             size = sum(len(entry.data) + _ENTRY_OVERHEAD_BYTES for entry in entries)

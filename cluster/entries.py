@@ -49,15 +49,24 @@ def body_of(data: bytes) -> memoryview:
     return memoryview(data)[_CHECKSUM_BYTES:]
 
 
-def open_entry(entry: Entry, stream: str) -> Part:
+def check_entry(entry: Entry, stream: str) -> None:
     if not is_intact(entry.data):
-        raise Damaged(f"entry {entry.position} of {stream} is damaged: its checksum is wrong")
+        raise Damaged(f"entry {entry.position} of {stream} in Redis is damaged")
+
+
+def open_entry(entry: Entry, stream: str) -> Part:
+    check_entry(entry, stream)
     return _decoder.decode(body_of(entry.data))
 
 
 def entries_of(rows: Any) -> list[Entry]:
     """Read the rows of an XRANGE or XREAD: the id is `0-POSITION`, the fields `t` and `d`."""
-    return [Entry(int(name[2:]), int(fields[1]), fields[3]) for name, fields in rows]
+    try:
+        return [Entry(int(name[2:]), int(fields[1]), fields[3]) for name, fields in rows]
+    except (ValueError, IndexError):
+        raise Damaged(
+            f"an entry in Redis is damaged, at or after id {rows[0][0].decode()}"
+        ) from None
 
 
 def entry_id(position: int) -> str:

@@ -93,6 +93,7 @@ def start_node(
 
     from ray._private.node import Node
     from ray._private.parameter import RayParams
+    from ray.exceptions import AuthenticationError
 
     class LeanNode(Node):
         def start_api_server(self, **_: Any) -> None:
@@ -125,7 +126,10 @@ def start_node(
         return LeanNode(parameters, head=head_address is None, shutdown_at_exit=False)
     except Exception as error:
         cause = str(error).strip().partition("\n")[0]
-        raise CurbError(f"Ray did not start: {cause}") from None
+        if isinstance(error, AuthenticationError):
+            raise CurbError(f"Ray at {head_address} wants another RAY_AUTH_TOKEN") from None
+        kind = CurbError if "version mismatch" in cause.lower() else ConnectionError
+        raise kind(f"Ray did not start: {cause}") from None  # the second is worth another try
 
 
 def start_driver(cpus: int, head_address: str | None = None, host: str | None = None) -> Any:

@@ -89,10 +89,11 @@ def test_a_missing_file_is_noticed(tmp_path, small_files):
         Archive(tmp_path).audit(STREAM)
 
 
-def test_entries_that_redis_never_kept_are_dropped(tmp_path, small_files):
+def test_entries_that_redis_never_kept_are_set_aside(tmp_path, small_files):
     write(tmp_path, entries(1, 30))
 
     other = Entry(11, 5, seal("another batch"))
     write(tmp_path, [other], is_true=lambda entry: entry.position <= 10)
 
     assert read(tmp_path, 0, 11) == [*entries(1, 10), other]
+    assert list(tmp_path.rglob("journal-*.before-*"))

@@ -215,6 +215,21 @@ def test_a_damaged_snapshot_or_entry_is_refused_by_name(tmp_path):
             cluster.work([FEED])
 
 
+def test_damage_in_redis_does_not_spread_to_the_archive(tmp_path):
+    with bench(tmp_path, shards=1) as cluster:
+        Sender(cluster.connection).send([LISTING, buy("ABC", "a")])
+        cluster.work()
+        cluster.archiver.drain()
+        [archived] = cluster.folder.archive.rglob("events-*")
+        good, key = archived.read_bytes(), cluster.layout.stream(0, EVENTS).key
+        cluster.link(0).call("DEL", key)
+        cluster.link(0).call("XADD", key, entry_id(1), "t", 1, "d", b"not what was written")
+
+        with pytest.raises(Damaged, match="entry 1 of curb:0:0:events"):
+            cluster.reopen()
+        assert archived.read_bytes() == good
+
+
 def test_a_newer_layout_is_refused(tmp_path):
     with bench(tmp_path) as cluster:
         cluster.link(0).call("SET", LAYOUT, '{"format": 2, "shards": "another shape"}')
