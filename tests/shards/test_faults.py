@@ -20,6 +20,7 @@ def test_a_faulting_command_halts_only_its_symbol(caplog):
     sale = commands.order("XYZ", "s1", commands.SELL, 100, 10_000_000)
 
     assert [(shown["sym"], brief(shown)) for shown in market.run(POISON, sale)] == [
+        ("ABC", "rejected bad halted"),
         ("ABC", "fault TypeError during a command. The symbol is halted and its orders cancelled."),
         ("ABC", "state halted"),
         ("ABC", "cancelled b1 100 halted"),

@@ -65,8 +65,8 @@ def reference_is_off_the_grid(book):
 
 
 def steps_that_mirror(seed):
-    """A half rounds up, and bands are centred by percent: neither has a mirror image. So two
-    days may part when a pause ends, or when an auction's reference price has to be rounded."""
+    """Three things have no mirror image, and two days may part at them: a half rounds up in an
+    auction's reference, bands are centred by percent after a pause, and a collar stops at zero."""
     flow = Flow(seed, symmetric=True).take(400)
     image = [parse_command(mirror(describe_command(command)), 0, str) for command in flow]
     shard, count, rounds = Shard(), 0, False
@@ -76,7 +76,8 @@ def steps_that_mirror(seed):
             kinds = {event["event"] for event in caused + reflected}
             centred = "bands" in kinds and command["cmd"] != "bands"
             rounded = rounds and (shard.books[SYM].publishing or "auction" in kinds)
-            assert centred or rounded, (seed, command, caused, reflected)
+            floored = any(e.get("lower") in ("0.0001", "0.05") for e in caused + reflected)
+            assert centred or rounded or floored, (seed, command, caused, reflected)
             break
         count, rounds = count + 1, reference_is_off_the_grid(shard.books[SYM])
     return count
