@@ -72,8 +72,9 @@ class BandTracker:
         self.last_sale = 0
         self.reference = 0  # none outside the hours
         self.held_until = 0
-        self.window: deque[tuple[int, int]] = deque()
+        self.window: deque[tuple[int, int, int]] = deque()  # each instant's total and count
         self.total = 0
+        self.count = 0
         # While every print in the window is within 1% of the reference, so is their mean, and
         # the window can slide with no timer. That is so from this time on.
         self.calm_from = 0
@@ -91,15 +92,23 @@ class BandTracker:
         if opening:
             self.forget_prints()
             self._adopt(t, price)
-        self.window.append((t, price))
-        self.total += price
+        self._add(t, price, 1)
         if _one_percent_apart(price, self.reference or self.prev_close):
             self.calm_from = t + WINDOW
+
+    def _add(self, t: int, total: int, count: int) -> None:
+        """Prints of one instant share an entry: a file with no times must not fill the memory."""
+        self.total += total
+        self.count += count
+        if self.window and self.window[-1][0] == t:
+            last = self.window.pop()
+            total, count = total + last[1], count + last[2]
+        self.window.append((t, total, count))
 
     def forget_prints(self) -> None:
         """Trades before an opening or a re-opening do not count."""
         self.window.clear()
-        self.total = self.calm_from = 0
+        self.total = self.count = self.calm_from = 0
 
     def next_day(self, hours: Hours) -> None:
         self.hours = hours
@@ -117,8 +126,10 @@ class BandTracker:
         if not self.reference:
             self._adopt(t, self.prev_close)
         while self.window and self.window[0][0] + WINDOW <= t:
-            self.total -= self.window.popleft()[1]
-        count = len(self.window)
+            oldest = self.window.popleft()
+            self.total -= oldest[1]
+            self.count -= oldest[2]
+        count = self.count
         moved = count > 0 and _one_percent_apart(self.total, self.reference * count)
         if moved and t >= self.held_until:
             self._adopt(t, self.total // count)
@@ -147,8 +158,8 @@ class BandTracker:
     def load(state: list[Any]) -> "BandTracker":
         tracker = BandTracker(state[1], state[2], Hours(*state[0]))
         tracker.last_sale, tracker.reference, tracker.held_until = state[3], state[4], state[5]
-        tracker.window.extend([(t, price) for t, price in state[6]])
-        tracker.total = sum(price for _, price in tracker.window)
+        for t, total, count in state[6]:
+            tracker._add(t, total, count)
         tracker.calm_from, tracker.due = state[7], state[9]
         tracker.bands = (state[8][0], state[8][1])
         return tracker

@@ -94,6 +94,14 @@ def test_prints_near_the_reference_set_no_timer():
     assert handler.next_due() == at("15:35")
 
 
+def test_prints_of_one_instant_take_no_more_room_than_one():
+    handler = FeedHandler()
+
+    handler.apply([listed("10:00"), *[sale("10:01", "10.00")] * 1000])
+
+    assert len(handler.snapshot().books["ABC"]) < 200
+
+
 def test_an_opening_print_is_the_reference_at_once_and_earlier_trades_do_not_count():
     prints = [sale("09:00", "5"), sale("09:30:01", "8"), sale("09:30:02", "12.00", opening=True)]
 
