@@ -52,7 +52,7 @@ class Board:
                     self._watch_for_the_band(command[1])
             elif kind == commands.SYMBOL and (len(self.rows) < _WATCHED or sym == STAR):
                 self.rows[sym] = Row(command[3])
-        opened = [e for e in caused if e[0] == events.AUCTION and e[4] == "open"]
+        opened = [e for e in caused if e[0] == events.AUCTION and e[4] == "open" and e[6]]
         if opened:
             shares = sum(event[6] for event in opened)
             self._tell(opened[0][3], f"{len(opened):,} opening auctions match {shares:,} shares.")

@@ -175,7 +175,7 @@ def _chart(
         dots = cells[y // 4][x // 2][0] | _DOTS[y % 4][x % 2]
         cells[y // 4][x // 2] = dots, colour
 
-    price = band = before = 0
+    before = 0
     for x in range(2 * columns * len(prices) // frames):
         price, band, state = prices[x * frames // (2 * columns)]
         if 0 < band <= _CHART_HIGH and x % 4 < 2:
@@ -185,6 +185,7 @@ def _chart(
             for y in range(low, high + 1):
                 plot(x, y, {"paused": "grey50", "limit": RED}.get(state, BLUE))
         before = price
+    price, band, _ = prices[-1]
     labels = {level(STAR_CLOSE) // 4: Text(f" {format_price(STAR_CLOSE)} prev", "dim")}
     if price:
         labels[level(price) // 4] = Text(f" {format_price(price)}", BLUE)
