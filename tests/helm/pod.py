@@ -20,6 +20,7 @@ import time
 from contextlib import closing, suppress
 from pathlib import Path
 
+import shards
 from tests.helm.chart import of_kind
 from tests.helm.network import within
 from tests.program import CURB, ROOT
@@ -39,7 +40,8 @@ def make_image(folder):
     (folder / "passwd").write_text("curb:x:10001:10001::/tmp:/bin/sh\n")
     (folder / "nsswitch.conf").write_text("passwd: files\nhosts: files\n")
     system = ["/usr", "/bin", "/sbin", "/lib", "/lib64", "/sys", "/etc/ld.so.cache"]
-    python = {sys.prefix, sys.base_prefix, *sys.path, str(ROOT)} - {""}
+    program = str(Path(shards.__file__).parent.parent)
+    python = {sys.prefix, sys.base_prefix, *sys.path, program, str(ROOT / "examples")} - {""}
     mounts = [(path, path) for path in (*system, *sorted(python)) if Path(path).exists()]
     mounts += [(folder / name, f"/etc/{name}") for name in ("passwd", "nsswitch.conf")]
     return [*mounts, (folder / "bin", "/opt/curb/bin")]
