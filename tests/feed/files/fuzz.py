@@ -1,6 +1,6 @@
 """Fuzzing a reader: `python -m tests.feed.files.fuzz quotes -max_total_time=300`.
 
-It needs `pip install atheris`. What it has found is kept in test_fuzz_findings.py.
+It needs `pip install atheris`. Keep what it finds in test_damaged_files.py.
 """
 
 import sys
