@@ -5,6 +5,8 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 
+import psutil
+
 from cluster.connection import Connection
 from cluster.link import Unreachable, patiently
 from cluster.observer import Observer, Status
@@ -55,7 +57,7 @@ def run_load(connection: Connection, plan: Plan, view: View) -> Result:
         crew.ask("open_market")
         time.sleep(BEAT_S)
         shares = [sum(listing.share for listing in part) for part in parts]
-        test = _Test(connection, crew, shares, Counter(places.values()), view)
+        test = _Test(connection, crew, shares, Counter(places.values()), view, not plan.borrowed)
         try:
             step = test.run_all(plan)
         except KeyboardInterrupt:
@@ -108,7 +110,9 @@ class _Test:
         shares: list[float],
         symbols: Counter[int],
         view: View,
+        is_own: bool,
     ) -> None:
+        self._is_own = is_own
         self._crew, self._shares, self._view = crew, shares, view
         self._observer = Observer(connection)
         self.symbols = symbols
@@ -132,7 +136,7 @@ class _Test:
         self.steps.append(step)
         parts = [(rate and rate * share, seconds) for share in self._shares]
         self._crew.ask("prepare", parts)
-        before = _cpu_s(self._look())
+        before = self._cpu_s()
         self._crew.ask("start", parts)
         running = len(self._shares)
         while running:
@@ -144,8 +148,10 @@ class _Test:
             if self._view.is_live:
                 self._view.show(step, self._look(), self.symbols)
         time.sleep(BEAT_S)  # until each actor has published what the step cost it
-        after = _cpu_s(self._look())
-        step.cpu_s |= {stage: max(0, after[stage] - before[stage]) for stage in after}
+        after = self._cpu_s()
+        step.cpu_s |= {
+            stage: max(0, after[stage] - before[stage]) for stage in after if stage in before
+        }
         self._view.step_done(step)
         return step
 
@@ -154,10 +160,15 @@ class _Test:
             self.status = self._observer.status()
         return self.status
 
-
-def _cpu_s(status: Status) -> dict[str, float]:
-    return {
-        "redis": status.redis_cpu_s,
-        "feed": sum(feed.cpu_s for feed in status.feed),
-        "shards": sum(shard.cpu_s for shard in status.shards),
-    }
+    def _cpu_s(self) -> dict[str, float]:
+        status = self._look()
+        stages = {
+            "redis": status.redis_cpu_s,
+            "feed": sum(feed.cpu_s for feed in status.feed),
+            "shards": sum(shard.cpu_s for shard in status.shards),
+        }
+        if self._is_own:  # then its processes are on this machine
+            with suppress(KeyError, psutil.Error):
+                conductor = psutil.Process(status.services["conductor"]["pid"])
+                stages["archive"] = sum(conductor.cpu_times()[:2])
+        return stages

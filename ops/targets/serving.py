@@ -1,5 +1,6 @@
 """Targets through Redis and Ray and back: rate, latency and the time to start."""
 
+import math
 import time
 from collections.abc import Iterator
 from functools import partial
@@ -15,6 +16,8 @@ from ops.targets.rows import CURB, Row, Setup, interleaved, json_of
 
 _SYMBOLS = 5000
 _STEADY_RATE = 20_000
+_SIZED_FOR = 10_000_000  # commands a second
+_BUSY = 0.7
 
 
 def _load(setup: Setup, rate: object, seconds: float, *options: object) -> dict[str, Any]:
@@ -24,8 +27,10 @@ def _load(setup: Setup, rate: object, seconds: float, *options: object) -> dict[
 
 
 def _stages(load: dict[str, Any]) -> Iterator[Row]:
-    for stage, cost in load["cpu_us_per_command"].items():
-        yield Row(f"  CPU for a command: {stage}", cost, "µs")
+    for stage, cost_us in load["cpu_us_per_command"].items():
+        cores = math.ceil(_SIZED_FOR * cost_us / 1e6 / _BUSY)
+        sizing = f"{_SIZED_FOR:,} a second would keep {cores} of them {_BUSY:.0%} busy"
+        yield Row(f"  CPU for a command: {stage}", cost_us, "µs", detail=sizing)
 
 
 def most_rate(setup: Setup) -> Iterator[Row]:
