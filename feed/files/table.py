@@ -4,6 +4,7 @@ import csv
 import difflib
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain
 from operator import itemgetter
 from typing import Final, NamedTuple, TypeVar
@@ -39,6 +40,7 @@ class Header(NamedTuple):
     places: list[int]  # of each of the layout's columns, or -1
 
 
+@lru_cache(maxsize=256)  # each title line is tried against every heading of every layout
 def heading_key(heading: str) -> str:
     """`Bid_Price`, `bid price` and `BIDPRICE` are one heading."""
     return re.sub(r"[\W_]", "", heading.lower())
