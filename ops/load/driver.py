@@ -28,10 +28,9 @@ _PIECE_S = 0.0002  # commands that fall due within this time go out together
 _FLOOD_BATCHES = 8  # unanswered at once: enough that no stage waits for work
 _FLOOD_STOCK = 250_000  # commands made ahead for each second of a flood
 # A batch costs every stage as much as some tens of commands do. So while this many are
-# unanswered, the next one may wait to grow: 1 ms for each 20,000 commands a second, up to 10 ms.
+# unanswered, the next one waits to grow, but never for long: the loop must stay open.
 _EAGER_BATCHES = 2
-_LINGER_S_PER_RATE = 0.001 / 20_000
-_MOST_LINGER_S = 0.01
+_LINGER_S = 0.01
 _READ_S = 0.1
 
 
@@ -168,14 +167,13 @@ class Driver:
         """Command n is due at n / rate, whatever became of those before it."""
         total, sent, piece = max(1, round(rate * seconds)), 0, self._piece
         gives_up = seconds + min(max(2, seconds / 2), 10)
-        linger_s = min(rate * _LINGER_S_PER_RATE, _MOST_LINGER_S)
         while sent < total and not self._stopping and (now := self._clock()) < gives_up:
             due = min(int(now * rate) + 1, sent + MOST_IN_BATCH)
             count = total - sent if due >= total else (due - sent) // piece * piece
             if count <= 0:
                 time.sleep(min(max(0, (min(sent + piece, total) - 1) / rate - now), _READ_S))
-            elif len(self._in_flight) >= _EAGER_BATCHES and now < sent / rate + linger_s:
-                self._wait_for_room(_EAGER_BATCHES, sent / rate + linger_s - now)
+            elif len(self._in_flight) >= _EAGER_BATCHES and now < sent / rate + _LINGER_S:
+                self._wait_for_room(_EAGER_BATCHES, sent / rate + _LINGER_S - now)
             else:
                 self._send(count, sent / rate, (sent + count - 1) / rate)
                 sent += count
