@@ -20,7 +20,7 @@ test: .venv/extra-test install
 test-source: .venv/extra-test
 	$(BIN)/python -m pytest $(PYTEST_ARGS)
 
-lint: .venv/extra-lint
+lint: .venv/extra-lint .venv/extra-test
 	$(BIN)/ruff check . .build
 	$(BIN)/ruff format --check . .build
 	$(BIN)/mypy

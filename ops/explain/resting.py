@@ -57,7 +57,7 @@ def why_it_waits(book: Book, order: Order, now: Look) -> Reason:
         auction = AUCTIONS["close" if order.terms.tif == terms.ON_CLOSE else "open"]
         return Reason(f"It waits for {auction.text}.", auction.source)
     if not order.pieces():
-        coming = order.sessions & book.sessions_left
+        coming = int(order.sessions & book.sessions_left)
         session = commands.SESSIONS[(coming & -coming).bit_length() - 1]
         return Reason(f"It waits for the {session} session.", "trading-day.md#sessions")
     if book.locked:
