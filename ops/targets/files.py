@@ -66,8 +66,10 @@ def _cost(*arguments: object) -> tuple[float, float]:
     return float(seconds), int(peak) * _PEAK_UNIT / 1e6
 
 
-def _tenfold(setup: Setup, lines: Callable[[], Iterator[str]], *call: str) -> Iterator[Row]:
-    counts = setup.sized(50_000), 10 * setup.sized(50_000)
+def _tenfold(
+    setup: Setup, lines: Callable[[], Iterator[str]], fewer: int, *call: str
+) -> Iterator[Row]:
+    counts = setup.sized(fewer), 10 * setup.sized(fewer)
     paths = [_write(setup.scratch / f"{call[0]}-{count}", lines(), count) for count in counts]
     runs = interleaved(min(setup.rounds, 2), *[partial(_cost, *call, path) for path in paths])
     (short_s, short_mb), (long_s, long_mb) = (map(min, zip(*run, strict=True)) for run in runs)
@@ -79,5 +81,6 @@ def _tenfold(setup: Setup, lines: Callable[[], Iterator[str]], *call: str) -> It
 
 
 def long_files(setup: Setup) -> Iterator[Row]:
-    yield from _tenfold(setup, _command_lines, "run")
-    yield from _tenfold(setup, _taq_lines, "replay", "--quotes")
+    yield from _tenfold(setup, _command_lines, 50_000, "run")
+    # Enough that the shorter file too fills the buffer in which quotes are sorted.
+    yield from _tenfold(setup, _taq_lines, 110_000, "replay", "--quotes")
