@@ -48,8 +48,11 @@ def _enforce(book: Book, side: Side, band: i64) -> None:
 
 def band_being_hit(book: Book) -> i64:
     """A limit state: 1 if the PBB is at the upper band, -1 if the PBO is at the lower, else 0."""
+    at_lower = book.sells.pbb >= book.sells.away.band
+    if at_lower and book.limit_state < 0:  # unbroken, even if a crossed market is at both bands
+        return -1
     if book.buys.pbb >= book.buys.away.band:
         return 1
-    if book.sells.pbb >= book.sells.away.band:
+    if at_lower:
         return -1
     return 0

@@ -154,15 +154,12 @@ class Day:
     # Halts
 
     def watch_limit_state(self):
-        hit = 0
-        for side in (BUY, SELL):
-            near, band = self.pbbo.price(side), self.band(side)
-            if near and band and within(side, band, near) and not self.halt:
-                hit = side
-        if not hit:
+        quotes = {side: (self.band(side), self.pbbo.price(side)) for side in (BUY, SELL)}
+        hit = [side for side, prices in quotes.items() if all(prices) and within(side, *prices)]
+        if self.halt or not hit:
             self.limit_state = None
-        elif not self.limit_state or self.limit_state[0] != hit:
-            self.limit_state = (hit, self.now)
+        elif not self.limit_state or self.limit_state[0] not in hit:
+            self.limit_state = (hit[0], self.now)
 
     def pause(self):
         if not self.halt and self.session in SESSIONS:
