@@ -144,6 +144,9 @@ class Day:
 
     def trade_on(self):
         """Let the resting orders settle, then the waiting ones arrive."""
+        if any(p.displayed and p.display is None for o in self.orders for p in o.pieces):
+            self.work_out_pbbo()  # after a halt, and ahead of any new slice
+            self.reprice_all()
         self.refill()
         self.settle()
         for order in list(self.orders):
@@ -234,6 +237,7 @@ class Day:
             middle = Fraction(self.bands[SELL] + self.bands[BUY], 2)
             pennies = Grid(nickels=False)
             lower, upper = (pennies.nearest(centre * self.bands[s] // middle) for s in (SELL, BUY))
+            lower = max(lower, SUBPENNY)
             self.set_bands(lower, max(upper, lower + SUBPENNY))
         self.trade_on()
 
