@@ -4,7 +4,6 @@ import pytest
 
 from tests.shards.differences import report
 
-
 RARE = [668, 840, 884, 1592, 2400]  # re-opened Reserve Orders, and a market at both bands
 
 
