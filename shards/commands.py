@@ -4,6 +4,7 @@ A `t` of 0 is the time of the command before. A price of 0 is no price. These la
 stored format: add kinds and trailing fields, and never move or renumber one.
 """
 
+from collections.abc import Sequence
 from typing import Any, Final
 
 from shards.errors import InputError
@@ -93,7 +94,7 @@ def order(
     mts_mode: str = "",
     stp: str = "",
     offset: int | None = None,
-    sessions: tuple[str, ...] = (),
+    sessions: Sequence[str] = (),
 ) -> Command:
     """`(ORDER, t, sym, mpid, id, side, qty, price, style)`, then `display, mts, offset` if any."""
     style = choice("type", type, TYPES) | choice("tif", tif, TIFS) << TIF_SHIFT
