@@ -152,7 +152,7 @@ def _may_take(book: Book, order: Order, leaves: i64, piece: Piece, price: i64) -
 
 def _take(book: Book, order: Order, reach: i64) -> None:
     other = order.side.other
-    if -other.ladder.top > reach and not other.discretionary.count:
+    if -other.ladder.top > reach and not other.may_use_discretion:
         return
     worst = reach
     passed: Piece | None = None
@@ -270,10 +270,7 @@ def _route(book: Book, order: Order, price: i64) -> None:
     """Routing is simulated: a venue fills at once, up to the size that it displays."""
     away = order.side.other.away
     while order.leaves and away.best == -price:
-        quote = away.largest_at_best()
-        qty = min(order.leaves, quote.left)
-        quote.left -= qty
-        away.find_best()
+        venue, qty = away.take(order.leaves)
         book.counters.routed_volume += qty
-        book.emit(events.ROUTED, order.mpid, order.id, quote.venue, order.side.sign * price, qty)
+        book.emit(events.ROUTED, order.mpid, order.id, venue, order.side.sign * price, qty)
         fill(book, order, order, qty)

@@ -8,8 +8,9 @@ from shards import events, rulebook
 from shards.commands import Command
 from shards.crumbling import Signal
 from shards.events import Event
+from shards.live import LiveOrders
 from shards.montage import Montage
-from shards.orders import LiveOrders, Order
+from shards.orders import Order
 from shards.side import Side
 from shards.spreads import Spreads
 from shards.times import NEVER

@@ -6,7 +6,7 @@ Rule 7.31E(h)(3)(D), and Rule 7.31-E(h)(3)(D) on Arca.
 import math
 from typing import Final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from shards.rulebook import Rulebook
 from shards.times import NEVER
@@ -27,6 +27,7 @@ def instability(rules: Rulebook, near: i64, far: i64, near_before: i64, far_befo
     return 1.0 / (1.0 + math.exp(min(-score, 700.0)))
 
 
+@mypyc_attr(acyclic=True)
 class Pbbo:
     """The PBBO as it stood after everything stamped `t`."""
 

@@ -45,7 +45,7 @@ def enter_order(book: Book, command: Command) -> None:
         order.mts = command[10]
         order.offset = command[11]
 
-    why = _DUPLICATE if book.live.find(mpid, id) is not None else refusal(book, order, size, price)
+    why = _DUPLICATE if book.live.has_namesake(order) else refusal(book, order, size, price)
     if why is None and book.live.count >= MAX_LIVE_ORDERS and not terms.ioc:
         why = _FULL
     if why is not None:

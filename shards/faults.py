@@ -8,7 +8,7 @@ from shards.book import Book, Refusal
 from shards.commands import Command
 from shards.events import Event
 from shards.halts import halt_by_regulator
-from shards.orders import LiveOrders
+from shards.live import LiveOrders
 from shards.side import Side
 
 _FAULTED: Final = Refusal("halted", "This command caused a fault, which has halted the symbol.")

@@ -2,10 +2,13 @@
 
 from typing import Final
 
+from librt.vecs import append, pop, vec
 from mypy_extensions import i64, mypyc_attr
 
 from shards.grid import ABSENT
 from shards.orders import DISPLAY_PRIORITY, HIDDEN_PRIORITY, Piece
+
+_SPARE_QUEUES: Final = 256  # how many more than those in use may stand idle
 
 
 @mypyc_attr(free_list_len=1)
@@ -19,6 +22,7 @@ class Queue:
         self.tail: Piece | None = None
         # Shares displayed at this price, wherever they work. Only a priority 2 queue has any.
         self.shown: i64 = 0
+        self.idle = False
 
 
 def _rank(price: i64, priority: i64) -> i64:
@@ -26,14 +30,22 @@ def _rank(price: i64, priority: i64) -> i64:
 
 
 class Ladder:
-    """Queues in a plain list, the best last: most changes are near the top, and move little."""
+    """Queues in a plain list, the best last: most changes are near the top, and move little.
+
+    A queue that empties is left idle, since its price will probably be used again. The best
+    queue is never idle.
+    """
 
     def __init__(self, round_lot: i64) -> None:
         self.round_lot = round_lot
-        self.queues: Final[list[Queue]] = []
+        self.queues: list[Queue] = []
+        self.ranks = vec[i64]()  # theirs, packed, so that a search need not fetch each queue
+        self.idle: i64 = 0
         self.top: i64 = ABSENT  # the best working price
         self.shown: i64 = 0
         self.quote: i64 = ABSENT
+        self.shown_above: i64 = 0  # displayed above the quote: under a round lot
+        self.shown_at: i64 = 0  # and at it: enough to make one
         self.quote_is_stale = False
         self.vacated = False  # some price has lost its last priority 2 piece
 
@@ -76,15 +88,18 @@ class Ladder:
         """The best price at which what is displayed there or better makes a round lot."""
         if self.quote_is_stale:
             self.quote_is_stale = False
-            self.quote = ABSENT
-            if self.shown >= self.round_lot:
-                shares: i64 = 0
-                for queue in reversed(self.queues):
-                    shares += queue.shown
-                    if shares >= self.round_lot:
-                        self.quote = queue.price
-                        break
+            self._find_quote()
         return self.quote
+
+    def _find_quote(self) -> None:
+        self.quote, self.shown_above, self.shown_at = ABSENT, self.shown, 0
+        if self.shown >= self.round_lot:
+            above: i64 = 0
+            for queue in reversed(self.queues):
+                if above + queue.shown >= self.round_lot:
+                    self.quote, self.shown_above, self.shown_at = queue.price, above, queue.shown
+                    return
+                above += queue.shown
 
     def add(self, piece: Piece) -> None:
         displayed = piece.display == piece.working
@@ -137,8 +152,8 @@ class Ladder:
         if piece.display == ABSENT:
             return
         self.shown += qty
-        if piece.display > self.quote or (qty < 0 and piece.display == self.quote):
-            self.quote_is_stale = True
+        if piece.display >= self.quote:
+            self._count_towards_quote(piece.display, qty)
         if piece.display == piece.working:
             queue.shown += qty
             return
@@ -147,24 +162,34 @@ class Ladder:
         if under.shown == 0:
             self._close(under)
 
+    def _count_towards_quote(self, display: i64, qty: i64) -> None:
+        if display > self.quote:
+            self.shown_above += qty
+        else:
+            self.shown_at += qty
+        if self.shown_above >= self.round_lot or (
+            self.quote != ABSENT and self.shown_above + self.shown_at < self.round_lot
+        ):
+            self.quote_is_stale = True
+
     def _search(self, rank: i64) -> i64:
         """The index of the first queue that does not rank under `rank`."""
-        queues = self.queues
+        ranks = self.ranks
         low: i64 = 0
-        high: i64 = len(queues)
-        while low < high:
-            middle = (low + high) >> 1
-            if queues[middle].rank < rank:
-                low = middle + 1
-            else:
-                high = middle
+        span = len(ranks) + 1
+        while span > 1:  # in this form it compiles with no branch to mispredict
+            half = span >> 1
+            if ranks[low + half - 1] < rank:
+                low += half
+            span -= half
         return low
 
     def _find(self, rank: i64) -> Queue | None:
         index = self._search(rank)
-        if index < len(self.queues) and self.queues[index].rank == rank:
-            return self.queues[index]
-        return None
+        return self.queues[index] if self._holds(index, rank) else None
+
+    def _holds(self, index: i64, rank: i64) -> bool:
+        return index < len(self.ranks) and self.ranks[index] == rank
 
     def _head_under(self, index: i64) -> Piece | None:
         while index > 0:
@@ -176,16 +201,40 @@ class Ladder:
     def _open(self, price: i64, priority: i64) -> Queue:
         rank = _rank(price, priority)
         index = self._search(rank)
-        if index < len(self.queues) and self.queues[index].rank == rank:
-            return self.queues[index]
-        queue = Queue(price, rank)
+        if not self._holds(index, rank):
+            return self._insert(index, Queue(price, rank))
+        queue = self.queues[index]
+        if queue.idle:
+            queue.idle = False
+            self.idle -= 1
+        return queue
+
+    def _insert(self, index: i64, queue: Queue) -> Queue:
         self.queues.insert(index, queue)
-        if price > self.top:
-            self.top = price
+        self.ranks = ranks = append(self.ranks, 0)
+        slot = len(ranks) - 1
+        while slot > index:
+            ranks[slot] = ranks[slot - 1]
+            slot -= 1
+        ranks[index] = queue.rank
+        if queue.price > self.top:
+            self.top = queue.price
         return queue
 
     def _close(self, queue: Queue) -> None:
-        queues = self.queues
-        queues.pop(self._search(queue.rank))
+        queue.idle = True
+        self.idle += 1
         if queue.price == self.top:
-            self.top = queues[-1].price if len(queues) else ABSENT
+            self._drop_idle_top()
+        if 2 * self.idle > len(self.ranks) + _SPARE_QUEUES:
+            self.queues = [kept for kept in self.queues if not kept.idle]
+            self.ranks = vec[i64]([kept.rank for kept in self.queues])
+            self.idle = 0
+
+    def _drop_idle_top(self) -> None:
+        queues = self.queues
+        while len(queues) and queues[-1].idle:
+            queues.pop()
+            self.ranks, _ = pop(self.ranks)
+            self.idle -= 1
+        self.top = queues[-1].price if len(queues) else ABSENT

@@ -1,30 +1,35 @@
 """The montage: each away venue's quote, and the best of them. The feed and the book share it."""
 
+import sys
+from typing import Any, Final
+
+from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from shards.grid import ABSENT, UNBOUNDED, unsigned
 
 
-class VenueQuote:
-    """One side of one venue's quote."""
-
-    def __init__(self, venue: str) -> None:
-        self.venue = venue
-        self.price: i64 = ABSENT  # signed
-        self.quoted: i64 = 0
-        self.left: i64 = 0  # what we have not routed to
-
-
 class AwaySide:
-    """The venues' bids, or their offers, in signed prices (see `shards.grid`)."""
+    """The venues' bids, or their offers, in signed prices (see `shards.grid`).
 
-    def __init__(self, sign: i64) -> None:
+    Each venue has a slot in a few packed arrays, so that finding the best reads little memory.
+    """
+
+    def __init__(self, sign: i64, names: list[str]) -> None:
         self.sign = sign
-        self.quotes: list[VenueQuote] = []
         self.band: i64 = UNBOUNDED  # a bid above the upper LULD band cannot be executed
         self.best: i64 = ABSENT
         self.venues: i64 = 0  # how many are at the best price
         self.moved = False  # either of those may have, since a book last looked
+        self.names: Final = names
+        self.prices = vec[i64]()
+        self.quoted = vec[i64]()
+        self.left = vec[i64]()  # what we have not routed to
+
+    def add_slot(self) -> None:
+        self.prices = append(self.prices, ABSENT)
+        self.quoted = append(self.quoted, 0)
+        self.left = append(self.left, 0)
 
     def price(self) -> i64:
         """The best price as people write it, or 0."""
@@ -32,58 +37,62 @@ class AwaySide:
 
     def size(self) -> i64:
         shares: i64 = 0
-        for quote in self.quotes:
-            if quote.price == self.best:
-                shares += quote.left
+        for slot in range(len(self.prices)):
+            if self.prices[slot] == self.best:
+                shares += self.left[slot]
         return shares
 
     def update(self, slot: i64, price: i64, qty: i64) -> bool:
         """Routed shares stay gone until the venue quotes another price or size."""
-        quote = self.quotes[slot]
+        before = self.prices[slot]
         signed = self.sign * price
         if price == 0 or qty == 0:
             signed, qty = ABSENT, 0
-        if signed == quote.price and qty == quote.quoted:
+        if signed == before and qty == self.quoted[slot]:
             return False
-        resized = signed == quote.price and quote.left > 0
-        matters = not resized and (signed >= self.best or quote.price == self.best)
-        quote.price = signed
-        quote.quoted = quote.left = qty
-        if matters:
+        resized = signed == before and self.left[slot] > 0
+        self.prices[slot] = signed
+        self.quoted[slot] = self.left[slot] = qty
+        if not resized and (signed >= self.best or before == self.best):
             self.find_best()
         return True
 
     def find_best(self) -> None:
+        prices, left = self.prices, self.left
         best: i64 = ABSENT
         venues: i64 = 0
-        for quote in self.quotes:
-            if quote.left and best <= quote.price <= self.band:
-                if quote.price > best:
-                    best, venues = quote.price, 0
+        for slot in range(len(prices)):
+            price = prices[slot]
+            if best <= price <= self.band and left[slot]:
+                if price > best:
+                    best, venues = price, 0
                 venues += 1
         self.moved = True
         self.best = best
         self.venues = venues
 
-    def largest_at_best(self) -> VenueQuote:
-        """Where to route first: the largest quote, then the first by name."""
-        chosen: VenueQuote | None = None
-        for quote in self.quotes:
-            if quote.price == self.best and (
-                chosen is None
-                or quote.left > chosen.left
-                or (quote.left == chosen.left and quote.venue < chosen.venue)
+    def take(self, most: i64) -> tuple[str, i64]:
+        """Route to the largest quote at the best price, then the first by name. Gives the fill."""
+        names, left = self.names, self.left
+        chosen: i64 = -1
+        for slot in range(len(left)):
+            if self.prices[slot] == self.best and (
+                chosen < 0
+                or left[slot] > left[chosen]
+                or (left[slot] == left[chosen] and names[slot] < names[chosen])
             ):
-                chosen = quote
-        assert chosen is not None
-        return chosen
+                chosen = slot
+        qty = min(most, left[chosen])
+        left[chosen] -= qty
+        self.find_best()
+        return names[chosen], qty
 
     def quotes_at(self, price: i64) -> bool:
         """Whether a venue can be executed at this unsigned price."""
         signed = self.sign * price
         if signed <= self.band:
-            for quote in self.quotes:
-                if quote.left and quote.price == signed:
+            for slot in range(len(self.prices)):
+                if self.prices[slot] == signed and self.left[slot]:
                     return True
         return False
 
@@ -91,32 +100,39 @@ class AwaySide:
 class Montage:
     def __init__(self) -> None:
         self.slots: dict[str, int] = {}
-        self.bids = AwaySide(1)
-        self.asks = AwaySide(-1)
+        self.names: Final[list[str]] = []
+        self.bids = AwaySide(1, self.names)
+        self.asks = AwaySide(-1, self.names)
 
     def update(self, venue: str, bid: i64, bid_qty: i64, ask: i64, ask_qty: i64) -> bool:
         """Replace a venue's quote, and say whether it differs from its last."""
         slot = self.slots.get(venue)
         if slot is None:
-            slot = self.slots[venue] = len(self.slots)
-            self.bids.quotes.append(VenueQuote(venue))
-            self.asks.quotes.append(VenueQuote(venue))
+            slot = self._add_venue(sys.intern(venue))  # thousands of books share a dozen names
         bid_changed = self.bids.update(slot, bid, bid_qty)
         return self.asks.update(slot, ask, ask_qty) or bid_changed
 
-    def save(self) -> list[list[str | int]]:
+    def _add_venue(self, venue: str) -> int:
+        slot = self.slots[venue] = len(self.names)
+        self.names.append(venue)
+        self.bids.add_slot()
+        self.asks.add_slot()
+        return slot
+
+    def save(self) -> list[tuple[Any, ...]]:
         """A row for each venue, fit for msgpack."""
-        rows: list[list[str | int]] = []
-        for slot, bid in enumerate(self.bids.quotes):
-            ask = self.asks.quotes[slot]
-            row: list[str | int] = [bid.venue, unsigned(bid.price), bid.quoted, bid.left]
-            rows.append([*row, unsigned(ask.price), ask.quoted, ask.left])
+        bids, asks = self.bids, self.asks
+        rows: list[tuple[Any, ...]] = []
+        for slot, venue in enumerate(self.names):
+            bid, ask = unsigned(bids.prices[slot]), unsigned(asks.prices[slot])
+            bid_qty, ask_qty = bids.quoted[slot], asks.quoted[slot]
+            rows.append((venue, bid, bid_qty, bids.left[slot], ask, ask_qty, asks.left[slot]))
         return rows
 
-    def load(self, rows: list[list[str | int]]) -> None:
+    def load(self, rows: list[list[Any]]) -> None:
         for venue, bid, bid_qty, bid_left, ask, ask_qty, ask_left in rows:
-            self.update(str(venue), int(bid), int(bid_qty), int(ask), int(ask_qty))
-            self.bids.quotes[-1].left = int(bid_left)
-            self.asks.quotes[-1].left = int(ask_left)
+            self.update(venue, bid, bid_qty, ask, ask_qty)
+            self.bids.left[-1] = bid_left
+            self.asks.left[-1] = ask_left
         self.bids.find_best()
         self.asks.find_best()

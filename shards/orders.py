@@ -1,4 +1,4 @@
-"""Orders, the pieces in which they rest, and how a book finds one by its name."""
+"""Orders, and the pieces in which they rest."""
 
 from __future__ import annotations
 
@@ -19,6 +19,24 @@ if TYPE_CHECKING:
 DISPLAY_PRIORITY: Final[i64] = 2
 HIDDEN_PRIORITY: Final[i64] = 3
 TRACKING_PRIORITY: Final = 4
+
+_DIGEST_MASK: Final[i64] = (1 << 40) - 1
+# It differs from one process to the next, as Python's hashes do, so that no firm can pick ids that
+# collide. No event may depend on it.
+_MULTIPLIER: Final[i64] = 3 + 8 * (100_000 + hash(__name__) % 400_000)
+
+
+def _digest(digest: i64, text: str) -> i64:
+    multiplier = _MULTIPLIER
+    for index in range(i64(len(text))):
+        digest = (digest + ord(text[index])) * multiplier & _DIGEST_MASK
+    return digest
+
+
+def key_of(mpid: str, id: str) -> i64:
+    """The hash of an order's name."""
+    digest = _digest(_digest(0, mpid), id)
+    return digest ^ digest >> 20
 
 
 class Piece:
@@ -49,6 +67,8 @@ class Order(Piece):
         super().__init__()
         self.mpid = mpid
         self.id = id
+        self.key = key_of(mpid, id)
+        self.chained: Order | None = None  # the next in its chain of `LiveOrders`
         self.side: Final = side
         self.marking = marking  # buy, sell, short or short exempt
         self.limit = limit  # UNBOUNDED for a market order
@@ -93,34 +113,3 @@ def working_time(piece: Piece) -> int:
 
 def acceptance(order: Order) -> int:
     return order.number
-
-
-class LiveOrders:
-    """Orders by mpid and id. Firms seldom share an id, so the id alone is the usual key."""
-
-    def __init__(self) -> None:
-        self.by_id: Final[dict[str, Order]] = {}
-        self.namesakes: Final[dict[tuple[str, str], Order]] = {}
-        self.count: i64 = 0
-
-    def find(self, mpid: str, id: str) -> Order | None:
-        order = self.by_id.get(id)
-        if order is not None and order.mpid == mpid:
-            return order
-        return self.namesakes.get((mpid, id)) if len(self.namesakes) else None
-
-    def add(self, order: Order) -> None:
-        if self.by_id.setdefault(order.id, order) is not order:
-            self.namesakes[order.mpid, order.id] = order
-        self.count += 1
-
-    def remove(self, order: Order) -> None:
-        if not len(self.namesakes) or self.namesakes.pop((order.mpid, order.id), None) is None:
-            del self.by_id[order.id]
-        self.count -= 1
-
-    def unordered(self) -> list[Order]:
-        return [*self.by_id.values(), *self.namesakes.values()]
-
-    def oldest_first(self) -> list[Order]:
-        return sorted(self.unordered(), key=acceptance)

@@ -23,6 +23,7 @@ from shards.market_data import (
     take_quote,
     take_status,
 )
+from shards.prefetch import prefetch
 from shards.snapshots import Snapshot
 from shards.stats import SymbolStats
 from shards.times import DEFAULT_START, NEVER
@@ -42,6 +43,8 @@ class Shard:
         choice("clock", clock, CLOCKS)
         self.clock = clock
         self.books: Final[dict[str, Book]] = {}
+        self._latest: Book | None = None
+        self._fetched: i64 = 0
         self._tape: Final = Tape(clock == "open")
         self._times_from_commands = clock == "commands"
         self._timers: SortedList[tuple[int, str]] = SortedList()
@@ -69,6 +72,7 @@ class Shard:
         entered: i64 = stamp
         if not self._times_from_commands:
             self._advance(entered)
+        self._fetched = prefetch(self.books, batch)
         for command in batch:
             written = len(self._tape.events)
             try:
@@ -84,7 +88,9 @@ class Shard:
         if self._times_from_commands and (t > self._tape.now or not self._tape.now):
             self._advance(t)
         sym: str = command[2]
-        book = self.books.get(sym)
+        book = self._latest
+        if book is None or book.sym != sym:  # a pinned symbol's shard never has to look
+            book = self._latest = self.books.get(sym)
         if book is None:
             self._run_without_book(kind, command)
             return

@@ -3,6 +3,7 @@
 Only facts are stored. Ladders and indexes are rebuilt from the pieces' prices and times.
 """
 
+from operator import attrgetter
 from typing import Any, Final, NamedTuple
 
 import msgspec
@@ -19,23 +20,39 @@ from shards.terms import terms_of
 
 VERSION: Final = 1
 
+
+class _Fields:
+    """Some attributes of an object, as a row."""
+
+    def __init__(self, *names: str) -> None:
+        self._names = names
+        self._get = attrgetter(*names)
+
+    def save(self, source: object) -> object:
+        return None if source is None else self._get(source)
+
+    def load(self, target: object, row: list[Any]) -> None:
+        for name, value in zip(self._names, row, strict=True):
+            setattr(target, name, tuple(value) if name in ("held_bands", "published") else value)
+
+
 # Stored by position: add to the end of a list, with a new VERSION and a migration.
-_BOOK: Final = (
+_BOOK: Final = _Fields(
     *("prev_close", "group", "median_spread", "seq", "ticks", "sound", "locked", "phase", "state"),
     *("session", "sessions_left", "default_sessions", "trading", "phase_ends", "opens", "closes"),
     *("last_sale", "closing_price", "restricted", "restricted_until", "restriction_trigger"),
     *("lower_band", "upper_band", "bands_overridden", "held_bands", "limit_state", "pauses_at"),
     *("breaker_levels", "breaker_ends", "publishing", "published", "publishes_at", "due"),
 )
-_SIDE: Final = ("own", "pbb", "venues")
-_SIGNAL: Final = ("side", "until")
-_PBBO: Final = ("t", "bid", "ask", "bid_venues", "ask_venues")
-_SPREADS: Final = ("past", "today", "spread", "since")
-_HALT: Final = (
+_SIDE: Final = _Fields("own", "pbb", "venues")
+_SIGNAL: Final = _Fields("side", "until")
+_PBBO: Final = _Fields("t", "bid", "ask", "bid_venues", "ask_venues")
+_SPREADS: Final = _Fields("past", "today", "spread", "since")
+_HALT: Final = _Fields(
     *("cause", "reopens", "next_try", "band_hit", "lower_band", "upper_band", "extensions"),
     *("lower_widenings", "upper_widenings"),
 )
-_COUNTERS: Final = (
+_COUNTERS: Final = _Fields(
     *("commands", "trades", "volume", "routed_volume", "bid_crumbles", "ask_crumbles"),
     *("crumbling_ns", "crumbling_since"),
 )
@@ -60,36 +77,27 @@ def decode(data: bytes, what: str) -> list[Any]:
     return parts
 
 
-def _get(source: object, names: tuple[str, ...]) -> list[Any] | None:
-    return None if source is None else [getattr(source, name) for name in names]
-
-
-def _set(target: object, names: tuple[str, ...], values: list[Any]) -> None:
-    for name, value in zip(names, values, strict=True):
-        setattr(target, name, tuple(value) if name in ("held_bands", "published") else value)
-
-
 def save_book(book: Book) -> bytes:
     signal = book.signal
     return encode(
         [
             book.listing,
-            _get(book, _BOOK),
-            [_get(book.buys, _SIDE), _get(book.sells, _SIDE)],
-            _get(book.counters, _COUNTERS),
-            _get(signal, _SIGNAL),
-            [_get(pbbo, _PBBO) for pbbo in [*signal.earlier, signal.latest]],
-            _get(book.spreads, _SPREADS),
-            _get(book.halt, _HALT),
+            _BOOK.save(book),
+            [_SIDE.save(book.buys), _SIDE.save(book.sells)],
+            _COUNTERS.save(book.counters),
+            _SIGNAL.save(signal),
+            [_PBBO.save(pbbo) for pbbo in [*signal.earlier, signal.latest]],
+            _SPREADS.save(book.spreads),
+            _HALT.save(book.halt),
             book.montage.save(),
             [_order_row(order) for order in book.live.oldest_first()],
         ]
     )
 
 
-def _order_row(order: Order) -> list[Any]:
+def _order_row(order: Order) -> object:
     """Thirteen fields, and then five for each piece: the order's own, and its slices."""
-    row: list[Any] = [
+    row: tuple[Any, ...] = (
         order.mpid,
         order.id,
         order.marking,
@@ -103,15 +111,16 @@ def _order_row(order: Order) -> list[Any]:
         order.slice_size,
         order.mts,
         order.offset,
-    ]
-    _add_piece(row, order)
-    for piece in order.slices or ():
-        _add_piece(row, piece)
+    )
+    row += _piece_row(order)
+    if order.slices is not None:
+        for piece in order.slices:
+            row += _piece_row(piece)
     return row
 
 
-def _add_piece(row: list[Any], piece: Piece) -> None:
-    row.extend((piece.qty, piece.working, piece.display, piece.time, piece.queue is not None))
+def _piece_row(piece: Piece) -> tuple[Any, ...]:
+    return piece.qty, piece.working, piece.display, piece.time, piece.queue is not None
 
 
 def load_book(sym: str, data: bytes, tape: Tape) -> Book:
@@ -119,18 +128,18 @@ def load_book(sym: str, data: bytes, tape: Tape) -> Book:
         data, sym
     )
     book = Book((commands.SYMBOL, 0, sym, *listing), tape)
-    _set(book, _BOOK, fields)
-    _set(book.buys, _SIDE, sides[0])
-    _set(book.sells, _SIDE, sides[1])
-    _set(book.counters, _COUNTERS, counters)
-    _set(book.signal, _SIGNAL, signal)
+    _BOOK.load(book, fields)
+    _SIDE.load(book.buys, sides[0])
+    _SIDE.load(book.sells, sides[1])
+    _COUNTERS.load(book.counters, counters)
+    _SIGNAL.load(book.signal, signal)
     book.signal.earlier = [Pbbo(row[0], row[1], row[2], row[3], row[4]) for row in pbbos]
     book.signal.latest = book.signal.earlier.pop()
     if spreads is not None:
-        _set(book.spreads, _SPREADS, spreads)
+        _SPREADS.load(book.spreads, spreads)
     if halt is not None:
         book.halt = Halt(halt[0], halt[1])
-        _set(book.halt, _HALT, halt)
+        _HALT.load(book.halt, halt)
     book.montage.load(montage)
     apply_pilot_group(book)
     enforce_bands(book)
