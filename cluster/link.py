@@ -1,4 +1,8 @@
-"""One connection to one Redis server. It never retries: only its caller knows what is safe."""
+"""One connection to one Redis server. It never retries: only its caller knows what is safe.
+
+redis-py opens the socket and logs in. Requests then go through hiredis alone, because at low rates
+a client library's layers are a good part of an order's latency.
+"""
 
 import hashlib
 import os
@@ -21,7 +25,11 @@ REPLY_TIMEOUT_S: Final = 10.0
 BLOCK_MS: Final = 1000
 RETRY_PAUSE_S: Final = 0.05
 
-_PASSING_REFUSALS: Final = ("MISCONF", "BUSY", "maxmemory", "No matching script", "read only")
+_RECEIVE_BYTES: Final = 64 << 10  # more than a TLS record, so none is left half read
+_PASSING_REFUSALS: Final = (
+    *("MISCONF", "BUSY", "LOADING", "MASTERDOWN", "UNBLOCKED", "max number of clients"),
+    *("maxmemory", "No matching script", "read only"),
+)
 
 Request = tuple[Any, ...]  # of text, bytes and integers
 T = TypeVar("T")
@@ -44,7 +52,9 @@ class Link:
         """A function for `url` is asked again at each reconnection, since a server can move."""
         self._url = url
         self._timeout = timeout
+        self._connection: Any = None
         self._socket: Any = None
+        self._replies = hiredis.Reader()
         self._scripts: set[Script] = set()
         self._sent_at = 0.0
         self.name = "Redis"
@@ -53,20 +63,22 @@ class Link:
         """Each request's answer must then be taken, in order, with `reply`."""
         try:
             socket = self._socket or self._open()
-            packed = b"".join([hiredis.pack_command(request) for request in requests])
-            socket.send_packed_command([packed], check_health=False)
-        except (exceptions.RedisError, OSError) as error:
+            socket.settimeout(self._timeout)
+            socket.sendall(b"".join(map(hiredis.pack_command, requests)))
+        except BaseException as error:
             self._fail(error)
         self._sent_at = time.monotonic()
 
     def reply(self) -> Any:
         try:
-            return self._socket.read_response()
-        except exceptions.RedisError as error:
+            while (reply := self._replies.gets()) is False:
+                if not self._receive(self._timeout):
+                    raise TimeoutError("no answer")
+            if isinstance(reply, hiredis.ReplyError):
+                raise reply
+        except BaseException as error:
             self._fail(error)
-        except BaseException:
-            self.close()
-            raise
+        return reply
 
     def call(self, *request: str | bytes | int) -> Any:
         self.send(request)
@@ -89,22 +101,33 @@ class Link:
     def ready(self, timeout: float) -> bool:
         """Wait for the answer to a blocking read, and notice a server that has gone silent."""
         try:
-            if self._socket.can_read(timeout):
+            if self._replies.has_data() or self._receive(timeout):
                 return True
-        except exceptions.RedisError as error:
+            if time.monotonic() - self._sent_at > self._timeout + BLOCK_MS / 1000:
+                raise TimeoutError("no answer")
+        except BaseException as error:
             self._fail(error)
-        if time.monotonic() - self._sent_at > self._timeout + BLOCK_MS / 1000:
-            self._fail(exceptions.TimeoutError("no answer"))
         return False
 
+    def _receive(self, timeout: float) -> bool:
+        self._socket.settimeout(timeout)
+        try:
+            data = self._socket.recv(_RECEIVE_BYTES)
+        except (TimeoutError, BlockingIOError, ssl.SSLWantReadError):
+            return False
+        if not data:
+            raise ConnectionError("it closed the connection")
+        self._replies.feed(data)
+        return True
+
     def fileno(self) -> int:
-        return int(self._socket._sock.fileno())
+        return int(self._socket.fileno())
 
     def close(self) -> None:
-        socket, self._socket = self._socket, None
+        connection, self._connection, self._socket = self._connection, None, None
         self._scripts.clear()
-        if socket is not None:
-            socket.disconnect()
+        if connection is not None:
+            connection.disconnect()
 
     def _open(self) -> Any:
         url = self._url if isinstance(self._url, str) else self._url()
@@ -112,21 +135,25 @@ class Link:
         kind, options = _parse(url)
         options |= {"socket_timeout": self._timeout, "socket_connect_timeout": self._timeout}
         try:
-            self._socket = kind(**options, driver_info=None)  # a bare connection never retries
+            self._connection = kind(**options, driver_info=None)  # a bare one never retries
         except TypeError as error:
             raise InputError(f"{self.name}: {error}") from None
-        self._socket.connect()
+        self._connection.connect()
+        self._socket, self._replies = self._connection._sock, hiredis.Reader()
         return self._socket
 
-    def _fail(self, error: Exception) -> NoReturn:
+    def _fail(self, error: BaseException) -> NoReturn:
+        """Whatever cut it short, even Ctrl-C, requests and answers may now be out of step."""
         self.close()
-        if isinstance(error, exceptions.AuthenticationError):
+        if not isinstance(error, exceptions.RedisError | hiredis.HiredisError | OSError):
+            raise error
+        if isinstance(error, exceptions.AuthenticationError) or str(error).startswith("NOAUTH"):
             raise CurbError(
                 f"{self.name} wants another password: set CURB_REDIS_PASSWORD"
             ) from None
         if isinstance(error.__context__, ssl.SSLCertVerificationError):
             raise CurbError(f"{self.name}: {error.__context__.verify_message}") from None
-        if isinstance(error, exceptions.ResponseError) and not any(
+        if isinstance(error, exceptions.ResponseError | hiredis.ReplyError) and not any(
             words in str(error) for words in _PASSING_REFUSALS
         ):
             raise CurbError(f"{self.name}: {error}") from None

@@ -15,7 +15,8 @@ local now = time[1] .. string.format('%06d', time[2]) .. '000'
 _FENCED: Final = """
 local input = ARGV[1]
 local state = input .. ':state'
-if redis.call('HGET', state, 'incarnation') ~= ARGV[2] then return 'fenced' end
+local known = redis.call('HMGET', state, 'incarnation', 'position')
+if known[1] ~= ARGV[2] then return 'fenced' end
 """
 
 # What follows this is kept in memory alone: it costs no disk, and a restart forgets it.
@@ -102,7 +103,7 @@ return answer
 COMMIT: Final = Script(f"""
 {_FENCED}
 local from, to, taken, given, clock, books, output = unpack(ARGV, 3, 9)
-local position = redis.call('HGET', state, 'position') or '0'
+local position = known[2] or '0'
 if position == to then return 'ok' end
 if position ~= from then return 'diverged' end
 {_NOW}

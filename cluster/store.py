@@ -53,6 +53,7 @@ def start_store(
         "auto-aof-rewrite-min-size": "128mb",
         "rdbcompression": "no",
         "hz": 50,
+        "latency-tracking": "no",
     }
     if tcp is not None:
         settings |= dict(zip(("bind", "port", "requirepass"), tcp, strict=True))

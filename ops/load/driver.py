@@ -8,14 +8,14 @@ import threading
 import time
 from collections import Counter
 from dataclasses import dataclass, field
-from operator import itemgetter
 from typing import NamedTuple
 
 from cluster.connection import Connection
-from cluster.follower import Follower
+from cluster.follower import Follower, Receipt
 from cluster.sender import Sender
 from cluster.stream import run_batches
 from ops.load.supply import Supply
+from ops.load.tally import tally
 from ops.market.flow import Market
 from ops.market.listings import Listing
 from ops.market.mix import Mix
@@ -27,10 +27,10 @@ MOST_IN_BATCH = 2000
 _PIECE_S = 0.0002  # commands that fall due within this time go out together
 _FLOOD_BATCHES = 8  # unanswered at once: enough that no stage waits for work
 _FLOOD_STOCK = 250_000  # commands made ahead for each second of a flood
-# A batch costs every stage as much as some tens of commands do. So while this many are
-# unanswered, the next one waits to grow, but never for long: the loop must stay open.
-_EAGER_BATCHES = 2
-_LINGER_S = 0.01
+# A batch costs every stage as much as some tens of commands do. So the next one waits to grow,
+# this long for each that is unanswered, but never for long: the loop must stay open.
+_LINGER_S = 0.002
+_MOST_LINGER_S = 0.01
 _READ_S = 0.1
 
 
@@ -81,12 +81,14 @@ class Driver:
         self._job = job
         self._sender: Sender
         self._supply: Supply
+        self._follower: Follower
         self._piece = 1
         self._number = 0
         self._in_flight: dict[int, _InFlight] = {}
         self._notes = Notes()
-        self._changed = threading.Condition()
-        self._started = 0.0
+        self._untallied: list[bytes] = []
+        self._lock = threading.Lock()  # on the notes
+        self._started = self._progress = 0.0
         self._stopping = False
         self._step: threading.Thread | None = None
 
@@ -125,107 +127,100 @@ class Driver:
         self._step.start()
 
     def collect(self) -> Notes:
-        with self._changed:
+        with self._lock:
             notes, self._notes = self._notes, Notes()
         return notes
 
     def _run(self, rate: float | None, seconds: float) -> None:
-        """Answers are read here while another thread sends, so neither waits for the other."""
+        """One thread sends and reads by turns: waking a second would show in the latency."""
         cpu = time.process_time()
-        sending = threading.Thread(target=self._send_all, args=(rate, seconds), daemon=True)
         try:
-            with Follower(self._job.connection, "end") as follower:
-                self._started = time.perf_counter()
-                sending.start()
-                self._read_all(follower, sending)
+            with Follower(self._job.connection, "end") as self._follower:
+                self._started, self._progress = time.perf_counter(), 0.0
+                unsent = self._flood(seconds) if rate is None else self._keep_time(rate, seconds)
+                with self._lock:
+                    self._notes.unsent, self._notes.sending_s = unsent, self._clock()
+                while self._in_flight:
+                    self._read(_READ_S)
+                self._tally()
         except Exception as error:
-            self._fail(error)
-        with self._changed:
+            with self._lock:
+                self._notes.fault = str(error) if isinstance(error, CurbError) else repr(error)
+        with self._lock:
             self._notes.cpu_s = time.process_time() - cpu
             self._notes.done = True
-
-    def _fail(self, error: Exception) -> None:
-        with self._changed:
-            self._stopping = True
-            self._notes.fault = str(error) if isinstance(error, CurbError) else repr(error)
 
     def _clock(self) -> float:
         return time.perf_counter() - self._started
 
-    def _send_all(self, rate: float | None, seconds: float) -> None:
-        try:
-            if rate is None:
-                self._flood(seconds)
-            else:
-                self._keep_schedule(rate, seconds)
-        except Exception as error:
-            self._fail(error)
-        with self._changed:
-            self._notes.sending_s = self._clock()
-
-    def _keep_schedule(self, rate: float, seconds: float) -> None:
-        """Command n is due at n / rate, whatever became of those before it."""
+    def _keep_time(self, rate: float, seconds: float) -> int:
+        """Command n is due at n / rate, whatever became of those before it. Gives those unsent."""
         total, sent, piece = max(1, round(rate * seconds)), 0, self._piece
         gives_up = seconds + min(max(2, seconds / 2), 10)
         while sent < total and not self._stopping and (now := self._clock()) < gives_up:
             due = min(int(now * rate) + 1, sent + MOST_IN_BATCH)
             count = total - sent if due >= total else (due - sent) // piece * piece
-            if count <= 0:
-                time.sleep(min(max(0, (min(sent + piece, total) - 1) / rate - now), _READ_S))
-            elif len(self._in_flight) >= _EAGER_BATCHES and now < sent / rate + _LINGER_S:
-                self._wait_for_room(_EAGER_BATCHES, sent / rate + _LINGER_S - now)
-            else:
+            whole_at = (min(sent + piece, total) - 1) / rate
+            lingers_to = sent / rate + min(len(self._in_flight) * _LINGER_S, _MOST_LINGER_S)
+            if count > 0 and now >= lingers_to:
                 self._send(count, sent / rate, (sent + count - 1) / rate)
                 sent += count
-        with self._changed:
-            self._notes.unsent = total - sent
+                self._read(0)
+            elif self._in_flight:
+                self._read(min(max(0, whole_at - now, lingers_to - now), _READ_S))
+            else:
+                self._tally()
+                time.sleep(min(max(0, whole_at - self._clock()), _READ_S))
+        return total - sent
 
-    def _flood(self, seconds: float) -> None:
+    def _flood(self, seconds: float) -> int:
         while not self._stopping and (now := self._clock()) < seconds:
             if len(self._in_flight) < _FLOOD_BATCHES:
                 self._send(MOST_IN_BATCH, now, now)
             else:
-                self._wait_for_room(_FLOOD_BATCHES, _READ_S)
-
-    def _wait_for_room(self, batches: int, timeout: float) -> None:
-        with self._changed:
-            self._changed.wait_for(lambda: len(self._in_flight) < batches, timeout)
+                self._read(_READ_S)
+        return 0
 
     def _send(self, count: int, first_due: float, last_due: float) -> None:
-        began = time.perf_counter()
+        began = self._clock()
         packed = self._supply.take(count)
         self._number += 1
-        with self._changed:
-            self._in_flight[self._number] = _InFlight(first_due, last_due, dict(packed.counts))
+        if not self._in_flight:
+            self._progress = began
+        self._in_flight[self._number] = _InFlight(first_due, last_due, dict(packed.counts))
+        with self._lock:
             self._notes.sent.update(packed.counts)
-            self._notes.making_s += time.perf_counter() - began
+            self._notes.making_s += self._clock() - began
         self._sender.send(packed, self._number)
+        self._tally()
 
-    def _read_all(self, follower: Follower, sending: threading.Thread) -> None:
-        """Until every batch is answered, or none has been for the time-out."""
-        progress = 0.0
-        while sending.is_alive() or self._in_flight:
-            receipts = follower.read(_READ_S)
-            now = self._clock()
-            for receipt in receipts:
-                if receipt.sender == self._sender.name:
-                    self._note(receipt.number, receipt.shard, receipt.events(), now)
-                    progress = now
-            if not self._in_flight:
-                progress = now
-            elif now - progress > self._job.timeout:
-                raise CurbError(f"the cluster answered nothing for {self._job.timeout:g} s")
+    def _read(self, timeout: float) -> None:
+        receipts = self._follower.read(timeout)
+        now = self._clock()
+        for receipt in receipts:
+            if receipt.sender == self._sender.name:
+                self._note(receipt, now)
+        if now - self._progress > self._job.timeout:
+            raise CurbError(f"the cluster answered nothing for {self._job.timeout:g} s")
 
-    def _note(self, number: int, shard: int, caused: list[events.Event], now: float) -> None:
-        with self._changed:
-            batch = self._in_flight.get(number)
-            if batch is None or shard not in batch.counts:
-                raise CurbError(f"shard {shard} gave an answer to batch {number} that was not due")
-            notes = self._notes
-            count = batch.counts.pop(shard)
-            notes.answers.append(Answer(shard, count, batch.first_due, batch.last_due, now))
-            notes.events.update(map(itemgetter(0), caused))
-            notes.rejects.update([event[6] for event in caused if event[0] == events.REJECTED])
-            if not batch.counts:
-                del self._in_flight[number]
-                self._changed.notify()
+    def _note(self, receipt: Receipt, now: float) -> None:
+        number, shard = receipt.number, receipt.shard
+        batch = self._in_flight.get(number)
+        if batch is None or shard not in batch.counts:
+            raise CurbError(f"shard {shard} gave an answer to batch {number} that was not due")
+        answer = Answer(shard, batch.counts.pop(shard), batch.first_due, batch.last_due, now)
+        if not batch.counts:
+            del self._in_flight[number]
+        self._progress = now
+        self._untallied.append(receipt.payload)
+        with self._lock:
+            self._notes.answers.append(answer)
+
+    def _tally(self) -> None:
+        """Counting events can wait until the cluster has its next batch."""
+        if self._untallied:
+            kinds, reasons = tally(self._untallied)
+            self._untallied.clear()
+            with self._lock:
+                self._notes.events.update(kinds)
+                self._notes.rejects.update(reasons)

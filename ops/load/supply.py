@@ -1,7 +1,7 @@
 """A generator's commands, made and packed ahead so that little is left to do on the clock."""
 
 import time
-from collections import Counter, defaultdict, deque
+from collections import defaultdict, deque
 
 from cluster.sender import Packed, Sender
 from ops.market.flow import Market
@@ -10,6 +10,7 @@ from shards.commands import Command
 _MOST_COMMANDS = 4_000_000  # about 150 MB
 _MOST_PIECES = 100_000
 _ARRAY_16, _ARRAY_32 = 0xDC, 0xDD  # how msgpack begins an array of more than 15 items
+_HEADER_BYTES = {_ARRAY_16: 3, _ARRAY_32: 5}
 
 
 class Supply:
@@ -50,16 +51,16 @@ class Supply:
 
 
 def _joined(pieces: list[Packed]) -> Packed:
-    counts: Counter[int] = Counter()
+    counts: dict[int, int] = {}
     bodies = defaultdict(list)
+    needs_feed = False
     for piece in pieces:
+        needs_feed |= piece.needs_feed
         for shard, payload in piece.payloads.items():
-            counts[shard] += piece.counts[shard]
-            header = {_ARRAY_16: 3, _ARRAY_32: 5}.get(payload[0], 1)
-            bodies[shard].append(payload[header:])
+            counts[shard] = counts.get(shard, 0) + piece.counts[shard]
+            bodies[shard].append(payload[_HEADER_BYTES.get(payload[0], 1) :])
     payloads = {
-        shard: b"".join([bytes([_ARRAY_32]), counts[shard].to_bytes(4), *bodies[shard]])
-        for shard in counts
+        shard: b"".join([bytes([_ARRAY_32]), count.to_bytes(4), *bodies[shard]])
+        for shard, count in counts.items()
     }
-    needs_feed = any(piece.needs_feed for piece in pieces)
-    return pieces[0]._replace(needs_feed=needs_feed, counts=dict(counts), payloads=payloads)
+    return Packed(pieces[0].generation, needs_feed, counts, payloads, b"")
