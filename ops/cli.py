@@ -48,7 +48,9 @@ def main() -> None:
     _show_notice()
     # Leave by an exception, so that every `with` block stops what it started.
     signal.signal(signal.SIGTERM, _interrupt)
-    signal.signal(signal.SIGHUP, _interrupt)
+    signal.signal(signal.SIGINT, _interrupt)  # a script's background job starts with it ignored
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as it is under nohup
+        signal.signal(signal.SIGHUP, _interrupt)
     try:
         build(sys.argv[1] if len(sys.argv) > 1 else "")(prog_name="curb")
     except InputError as error:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+import signal
 import subprocess
 import tracemalloc
 
@@ -135,3 +136,19 @@ def test_each_symbols_events_are_the_same_through_a_cluster(tmp_path):
     assert by_symbol(sharded) == by_symbol(alone)
     assert {"bands", "auction", "state", "rejected"} < {e["event"] for e in events_of(alone)}
     assert (sharded.returncode, sharded.stderr) == (2, alone.stderr)
+
+
+def test_as_a_background_job_under_nohup_it_ignores_a_hangup_but_not_an_interrupt():
+    command = ["sh", "-c", 'trap "" INT HUP; exec "$@"', "sh", *CURB, "run", "-"]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    listing, _, buy, sell = MIDPOINT.splitlines()
+    with subprocess.Popen(command, text=True, **pipes) as job:
+        print(listing, buy, sep="\n", file=job.stdin, flush=True)
+        assert '"b1"' in job.stdout.readline()
+
+        job.send_signal(signal.SIGHUP)
+        print(sell, file=job.stdin, flush=True)
+        assert '"s1"' in job.stdout.readline()
+
+        job.send_signal(signal.SIGINT)
+        assert job.wait(60) == 130
