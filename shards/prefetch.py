@@ -16,7 +16,7 @@ _FITS_IN_CACHE: Final = 100  # books
 
 
 def prefetch(books: dict[str, Book], batch: list[Command]) -> i64:
-    """It changes nothing. The result means nothing either, but without it no field would be read."""
+    """It changes nothing. The result has no meaning, but without it no field would be read."""
     total: i64 = 0
     if len(books) > _FITS_IN_CACHE:
         for book in _books_of(books, batch):

@@ -1,5 +1,7 @@
 """An error inside one book halts that symbol, and nothing else."""
 
+import pytest
+
 from shards import commands
 from shards.shard import Shard
 from tests.shards.market import Market, brief
@@ -57,8 +59,11 @@ def test_a_faulting_timer_halts_only_its_symbol():
     assert [row.state for row in market.shard.report()] == ["halted", "late"]
 
 
-def test_a_malformed_command_for_no_symbol_is_rejected():
+@pytest.mark.parametrize("others", [0, 500])
+@pytest.mark.parametrize("command", [(99,), (commands.CANCEL, 0, ["ABC"], "", "b1")])
+def test_a_malformed_command_for_no_symbol_is_rejected(command, others):
     market = two_symbols()
+    market.run(*[commands.symbol(f"S{n}") for n in range(others)])
 
-    assert [brief(shown) for shown in market.run((99,))] == ["rejected - bad_combination"]
-    assert [row.state for row in market.shard.report()] == ["core", "core"]
+    assert [brief(shown) for shown in market.run(command)] == ["rejected - bad_combination"]
+    assert {row.state for row in market.shard.report()} == {"core"}

@@ -8,8 +8,13 @@ from ops.load.driver import Answer, Notes
 from ops.load.run import share_out
 from ops.load.search import find_most
 from ops.load.step import Step
+from ops.load.tally import tally
+from ops.market.flow import Market
 from ops.market.listings import make_listings
 from ops.market.mix import read_mix
+from shards import codec, events
+from shards.shard import Shard
+from shards.times import DEFAULT_START
 
 
 def served(rate, seconds, capacity, stall_at=None):
@@ -70,3 +75,15 @@ def test_workers_get_even_shares_and_no_symbol_twice():
 
     assert sorted(listing for part in parts for listing in part) == sorted(listings)
     assert [sum(one.share for one in part) for part in parts] == pytest.approx([1 / 3] * 3, 0.01)
+
+
+def test_packed_events_are_counted_as_if_they_had_been_unpacked():
+    market, shard = Market(make_listings(20, read_mix()), read_mix(), 1), Shard("open")
+    batches = [shard.apply(batch, DEFAULT_START) for batch in (market.opening(), market.take(5000))]
+    caused = [event for batch in batches for event in batch]
+
+    kinds, reasons = tally([codec.pack(batch) for batch in batches])
+
+    assert kinds == Counter(event[0] for event in caused)
+    assert reasons == Counter(event[6] for event in caused if event[0] == events.REJECTED)
+    assert reasons
