@@ -4,7 +4,6 @@ import logging
 from typing import Final
 
 from mypy_extensions import i64
-from sortedcontainers import SortedList
 
 from shards import commands, day, events, snapshots
 from shards.book import Book, Refusal, Tape
@@ -26,6 +25,7 @@ from shards.market_data import (
 from shards.prefetch import prefetch
 from shards.snapshots import Snapshot
 from shards.stats import SymbolStats
+from shards.timers import Timers
 from shards.times import DEFAULT_START, NEVER
 from shards.views import book_fields, stats_of
 
@@ -47,8 +47,7 @@ class Shard:
         self._fetched: i64 = 0
         self._tape: Final = Tape(clock == "open")
         self._times_from_commands = clock == "commands"
-        self._timers: SortedList[tuple[int, str]] = SortedList()
-        self._due: i64 = NEVER
+        self._timers: Final = Timers(self.books)
         self._breakers: list[tuple[int, int]] = []  # today's, for symbols listed after them
         self._unstored: list[Book] = []
         self._unreported: list[Book] = []
@@ -65,7 +64,7 @@ class Shard:
         return self._tape.rejects
 
     def next_due(self) -> int:
-        return self._due
+        return self._timers.due
 
     def apply(self, batch: list[Command], stamp: int = 0) -> list[Event]:
         """Run a batch that entered the journal at `stamp`, and hand over its events."""
@@ -143,7 +142,7 @@ class Shard:
     def _adopt(self, book: Book) -> None:
         self.books[book.sym] = book
         self._unreported.append(book)
-        self._file_timer(book)
+        self._timers.file(book)
 
     def _todays_breakers(self) -> list[tuple[int, int]]:
         return [(level, at) for level, at in self._breakers if self.now < midnight_after(at)]
@@ -173,30 +172,22 @@ class Shard:
         if book.publishing:
             day.note_change(book)
         if book.due != book.filed:
-            self._file_timer(book)
+            self._timers.file(book)
 
     # Timers
-
-    def _file_timer(self, book: Book) -> None:
-        if book.filed != NEVER:
-            self._timers.remove((book.filed, book.sym))
-        book.filed = book.due
-        if book.due != NEVER:
-            self._timers.add((book.due, book.sym))
-        self._due = self._timers[0][0] if self._timers else NEVER
 
     def _advance(self, t: i64) -> None:
         """Timers due at or before `t` fire first, each at the time that it was due."""
         tape = self._tape
         if t >= NEVER:
             raise ValueError("a time past the end of the calendar")
-        while self._due <= t:
-            book = self.books[self._timers[0][1]]
-            if self._due > tape.now:
-                tape.set_time(self._due)
+        while self._timers.due <= t:
+            book = self._timers.first()
+            if self._timers.due > tape.now:
+                tape.set_time(self._timers.due)
             self._touch(book)
             self._wake(book)
-            self._file_timer(book)
+            self._timers.file(book)
         if t > tape.now or not tape.now:
             tape.set_time(t if t > 0 else DEFAULT_START)
 

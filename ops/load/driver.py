@@ -98,7 +98,7 @@ class Driver:
         for event in self._settle(market.opening()):
             if event[8] == "symbol":
                 raise InputError(f"cannot list {event[1]} for this mix: {event[7]}")
-        self._sender = Sender(job.connection)
+        self._sender = Sender(job.connection, direct=True)
         self._supply = Supply(market, self._sender)
 
     def close_market(self) -> None:

@@ -12,7 +12,7 @@ from shards import events
 _REJECTION = [("sym", str), ("seq", int), ("t", int), ("mpid", str), ("id", str), ("reason", str)]
 
 
-def _outline(kind: int) -> type[msgspec.Struct]:
+def _outline(kind: int) -> type[Any]:
     """An event begins with its kind, and msgspec passes over the fields that are not asked for."""
     fields = _REJECTION if kind == events.REJECTED else []
     return msgspec.defstruct(f"Kind{kind}", fields, array_like=True, tag=kind, gc=False)

@@ -18,6 +18,7 @@ _SYMBOLS = 5000
 _STEADY_RATE = 20_000
 _SIZED_FOR = 10_000_000  # commands a second
 _BUSY = 0.7
+_ORDERS_ALONE = "[steps]\nquote = 0\nmove = 0\nprint = 0\nbands = 0\npause = 0\n"
 
 
 def _load(setup: Setup, rate: object, seconds: float, *options: object) -> dict[str, Any]:
@@ -58,14 +59,17 @@ def _rate(result: dict[str, Any]) -> int:
 
 def latency(setup: Setup) -> Iterator[Row]:
     rate = setup.sized(_STEADY_RATE)
+    mix = setup.scratch / "orders-alone.toml"
+    mix.write_text(_ORDERS_ALONE)
     for fsync in ("always", "everysec"):
         with Cluster(Settings(shards=2, fsync=fsync)) as cluster:
             url = cluster.connection.urls()[0]
             with floor_of(url) as floor:
-                floors, loads = interleaved(
+                floors, loads, directs = interleaved(
                     min(setup.rounds, 3),
                     lambda: {"p50_ms": floor.median_ms(setup.sized(1000))},
                     partial(_load, setup, rate, 5, "--redis", url),
+                    partial(_load, setup, rate, 5, "--redis", url, "--mix", mix),
                 )
         bare_ms = min(run["p50_ms"] for run in floors)
         ours = min(loads, key=lambda run: run["p50_ms"])
@@ -74,6 +78,12 @@ def latency(setup: Setup) -> Iterator[Row]:
             ours["p50_ms"] / bare_ms,
             at_most=3,
             detail=f"{ours['p50_ms']:.2f} and {bare_ms:.2f} ms",
+        )
+        direct_ms = min(run["p50_ms"] for run in directs)
+        yield Row(
+            "  the same for orders alone, which skip the feed handler",
+            direct_ms / bare_ms,
+            detail=f"{direct_ms:.2f} ms",
         )
         best = min(loads, key=lambda run: run["p99_ms"] / run["p50_ms"])
         yield Row(
