@@ -47,6 +47,7 @@ class Bucket:
 class Followers:
     def __init__(self) -> None:
         self.count: i64 = 0
+        self.highest_limit: i64 = ABSENT  # or something above it
         self.buckets: list[Bucket] = []  # by limit, the highest last
         self.newcomers: Bucket | None = None  # not yet priced against the ceilings below
         self.quote: i64 = _UNKNOWN
@@ -58,18 +59,18 @@ class Followers:
             self.newcomers = Bucket(self, UNBOUNDED)
         self.newcomers.add(piece)
         self.count += 1
+        self.highest_limit = UNBOUNDED
 
     def remove(self, piece: Piece, bucket: Bucket) -> None:
         bucket.remove(piece)
         self.count -= 1
         if not len(bucket.pieces) and bucket is not self.newcomers:
             self.buckets.pop(self._search(bucket.reach))
+            self._note_highest_limit()
 
-    def highest_limit(self) -> i64:
-        """An upper bound on the limits here."""
-        if self.newcomers is not None and len(self.newcomers.pieces):
-            return UNBOUNDED
-        return self.buckets[-1].reach if len(self.buckets) else ABSENT
+    def _note_highest_limit(self) -> None:
+        if self.newcomers is None or not len(self.newcomers.pieces):
+            self.highest_limit = self.buckets[-1].reach if len(self.buckets) else ABSENT
 
     def forget(self) -> None:
         """Have every piece looked at again."""
@@ -95,8 +96,9 @@ class Followers:
         self.permitted = permitted
         if floor != UNBOUNDED:
             self._collect_above(floor, found)
-        if self.newcomers is not None:
+        if self.highest_limit == UNBOUNDED and self.newcomers is not None:
             self._file(self.newcomers.pieces, found)
+            self._note_highest_limit()
 
     def _collect_above(self, floor: i64, found: list[Piece]) -> None:
         for bucket in reversed(self.buckets):

@@ -84,7 +84,7 @@ def discretion_may_reach(book: Book, side: Side, price: i64) -> bool:
         side.may_use_discretion
         and has_discretion(book, side)
         and price <= side.midpoint()
-        and price <= side.discretionary.highest_limit()
+        and price <= side.discretionary.highest_limit
     )
 
 

@@ -1,4 +1,4 @@
-"""Bringing a batch's books into the processor's cache, before any is needed.
+"""Bringing the next commands' books into the processor's cache, before they are needed.
 
 Among thousands of books, a command waits for memory a dozen times, each wait after the last.
 Reading the same fields in a tight loop lets the processor wait for many books at once.
@@ -12,17 +12,24 @@ from shards.book import Book
 from shards.commands import Command
 from shards.side import Side
 
+AHEAD: Final[i64] = 32  # commands: the books of many more would push each other out again
 _FITS_IN_CACHE: Final = 100  # books
 
 
-def prefetch(books: dict[str, Book], batch: list[Command]) -> i64:
+def prefetch(books: dict[str, Book], batch: list[Command], start: i64) -> i64:
     """It changes nothing. The result has no meaning, but without it no field would be read."""
     total: i64 = 0
-    if len(books) > _FITS_IN_CACHE:
-        for book in _books_of(books, batch):
-            total ^= book.seq ^ book.ticks ^ book.session ^ book.limit_state ^ book.due
-            total ^= book.counters.commands ^ book.counters.unstored ^ book.live.count
-            total ^= book.signal.side ^ _read(book.buys) ^ _read(book.sells)
+    if len(books) <= _FITS_IN_CACHE:
+        return total
+    found = _books_of(books, batch[start : start + AHEAD])
+    # One level of objects at a time, so that no read in a loop waits for another.
+    for book in found:
+        total ^= book.seq ^ book.ticks ^ book.session ^ book.limit_state ^ book.due
+    for book in found:
+        total ^= book.counters.commands ^ book.counters.unstored ^ book.signal.side
+        total ^= book.live.count ^ _read_side(book.buys) ^ _read_side(book.sells)
+    for book in found:
+        total ^= _read_parts(book.buys) ^ _read_parts(book.sells)
     return total
 
 
@@ -35,9 +42,13 @@ def _books_of(books: dict[str, Book], batch: list[Command]) -> list[Book]:
     return found
 
 
-def _read(side: Side) -> i64:
+def _read_side(side: Side) -> i64:
+    return side.sign ^ side.pbb ^ side.following
+
+
+def _read_parts(side: Side) -> i64:
     ladder = side.ladder
-    total = side.pbb ^ side.following ^ side.away.best ^ ladder.top ^ ladder.quote
+    total = side.away.best ^ side.discretionary.highest_limit ^ ladder.top ^ ladder.shown_at
     if len(ladder.ranks):
         total ^= ladder.ranks[-1]
     return total

@@ -22,7 +22,7 @@ from shards.market_data import (
     take_quote,
     take_status,
 )
-from shards.prefetch import prefetch
+from shards.prefetch import AHEAD, prefetch
 from shards.snapshots import Snapshot
 from shards.stats import SymbolStats
 from shards.timers import Timers
@@ -71,8 +71,11 @@ class Shard:
         entered: i64 = stamp
         if not self._times_from_commands:
             self._advance(entered)
-        self._fetched = prefetch(self.books, batch)
+        index: i64 = 0
         for command in batch:
+            if index % AHEAD == 0:
+                self._fetched = prefetch(self.books, batch, index)
+            index += 1  # noqa: SIM113 (compiled, this is a machine integer)
             written = len(self._tape.events)
             try:
                 self._run(command, entered)
