@@ -16,7 +16,7 @@ from shards.calendar import midnight_after
 from shards.commands import Command
 from shards.errors import InputError
 from shards.parsing import Fields, parse_command
-from shards.times import DEFAULT_START, day_of
+from shards.times import DEFAULT_START, NEVER, day_of
 
 COMMANDS = Layout("a table of commands", fields.COLUMNS, ("cmd",))
 ORDERS = Layout("a table of orders", fields.COLUMNS, ("sym", "id", "side", "qty"))
@@ -36,6 +36,7 @@ class CommandReader:
     ) -> None:
         self.source = source
         self.now = now
+        self.earliest = NEVER  # of the times that the file gives
         self.rulebook = load_rulebook(rulebook)
         self._flow_sym = flow_sym
         self._dates = Dates()
@@ -58,9 +59,7 @@ class CommandReader:
                 return self._table_batches(Table(lines, header, number))
             if is_flow(line):
                 return self._flow_batches(lines)
-        if (
-            len(delimiters) > 1 and min(delimiters[-2:]) > 1
-        ):  # say so once, and not for each of its rows
+        if len(delimiters) > 1 and min(delimiters[-2:]) > 1:  # say so once, not for each row
             raise InputError(
                 f"{self.source.name}:1: it is a table, but no header has cmd, "
                 "or sym, id, side and qty"
@@ -125,6 +124,8 @@ class CommandReader:
             yield [self._timed(command, command[1]) for command in batch]
 
     def _timed(self, command: Command, t: int) -> Command:
+        if 0 < t < self.earliest:
+            self.earliest = t
         self.now = max(self.now, t) or DEFAULT_START
         return (command[0], self.now, *command[2:])
 

@@ -178,7 +178,8 @@ class Tape:
     def _orders_in(self, source: Source) -> Iterator[Command]:
         """A `symbol` among the orders gives settings, so it must not wait for its turn."""
         midnight, ten, now = at(self._day, 0), at(self._day, 10 * HOUR), 0
-        for command in CommandReader(source, now=midnight, rulebook=self._inputs.rulebook):
+        reader = CommandReader(source, now=midnight, rulebook=self._inputs.rulebook)
+        for command in reader:
             kind, t, sym = command[:3]
             if not self._wanted(sym):
                 continue
@@ -186,6 +187,11 @@ class Tape:
                 continue
             now = max(now, ten if t == midnight else t)  # midnight: the file has given no time yet
             yield (kind, now, *command[2:])
+        if reader.earliest < midnight:
+            complain(
+                f"{source.name}: it has times of {day_of(reader.earliest)}, but the quotes are of "
+                f"{self._day}, so those times were ignored"
+            )
 
     def _list(self) -> list[Command]:
         listings = []

@@ -102,6 +102,15 @@ def test_a_users_orders_take_the_quotes_day_and_may_bring_their_symbols_settings
     assert figures["rejected"] == {"order": {"bad_price": 1, "unknown_symbol": 1}}
 
 
+def test_orders_of_an_earlier_day_are_not_moved_without_a_word(day, tmp_path):
+    order = {"cmd": "order", "sym": "ABC", "id": "b1", "side": "buy", "qty": 100, "price": "1.00"}
+    orders = write_lines(tmp_path / "orders.jsonl", order | {"t": "2001-03-05T11:00:00"})
+
+    done = curb("replay", *day, "--orders", orders)
+
+    assert f"{orders}: it has times of 2001-03-05, but the quotes are of " in done.stderr
+
+
 def test_an_order_with_no_time_comes_at_ten_among_the_made_up_ones(day, tmp_path):
     mine = {"cmd": "order", "sym": "ABC", "id": "mine", "side": "buy", "qty": 9, "price": "49.00"}
     orders = write_lines(tmp_path / "orders.jsonl", mine)
