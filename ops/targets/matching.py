@@ -23,7 +23,7 @@ def shallow_flows(setup: Setup) -> list[Path]:
 
 def _race(setup: Setup, flow: Path) -> Row:
     entrants = partial(json_of, *CURB, "bench", flow), partial(json_of, *setup.peer, flow)
-    runs = interleaved(setup.rounds, *entrants)
+    runs = interleaved(3 * setup.rounds, *entrants)  # each is over in a tenth of a second
     ours, theirs = (max(run["commands_per_s"] for run in one) for one in runs)
     outcomes = {(run["trades"], run["volume"]) for one in runs for run in one}
     return Row(
