@@ -44,7 +44,7 @@ class Shard:
         self.clock = clock
         self.books: Final[dict[str, Book]] = {}
         self._latest: Book | None = None
-        self._fetched: i64 = 0
+        self._fetched: i64 = 0  # kept only so that the compiler does not drop the reads
         self._tape: Final = Tape(clock == "open")
         self._times_from_commands = clock == "commands"
         self._timers: Final = Timers(self.books)
