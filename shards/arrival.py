@@ -152,7 +152,7 @@ def _may_take(book: Book, order: Order, leaves: i64, piece: Piece, price: i64) -
 
 def _take(book: Book, order: Order, reach: i64) -> None:
     other = order.side.other
-    if -other.ladder.top > reach and not other.may_use_discretion:
+    if -other.ladder.top > reach and not other.discretionary.count:
         return
     worst = reach
     passed: Piece | None = None

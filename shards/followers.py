@@ -47,7 +47,7 @@ class Bucket:
 class Followers:
     def __init__(self) -> None:
         self.count: i64 = 0
-        self.highest_limit: i64 = ABSENT  # or something above it
+        self.highest_limit: i64 = ABSENT  # an upper bound: UNBOUNDED while there are newcomers
         self.buckets: list[Bucket] = []  # by limit, the highest last
         self.newcomers: Bucket | None = None  # not yet priced against the ceilings below
         self.quote: i64 = _UNKNOWN

@@ -81,7 +81,7 @@ def removes_from(book: Book, piece: Piece, order: Order, alo: Order) -> bool:
 def discretion_may_reach(book: Book, side: Side, price: i64) -> bool:
     """A quick test: false only if none of this side's Discretionary Pegs can go to `price`."""
     return (
-        side.may_use_discretion
+        side.discretionary.count > 0
         and has_discretion(book, side)
         and price <= side.midpoint()
         and price <= side.discretionary.highest_limit

@@ -72,7 +72,7 @@ def _collect(book: Book, side: Side, found: list[Piece]) -> None:
     pbb = tradable(book, side.pbb)
     if side.follow_pbb.count:
         side.follow_pbb.collect(pbb, band, UNBOUNDED, 0, found)
-    if side.may_use_discretion:
+    if side.discretionary.count:
         side.discretionary.collect(pbb, band, UNBOUNDED, 0, found)
     if side.follow_pbo.count:
         # Under trade-at it works at the PBO only while that is our own offer alone.

@@ -36,7 +36,6 @@ class Side:
         self.follow_pbo = Followers()
         self.discretionary: Final = Followers()
         self.following: i64 = 0  # how many pieces those five hold
-        self.may_use_discretion = False  # the last is not empty: every command asks
         self.priced_at: tuple[i64, i64, i64, i64] = (0, 0, 0, 0)  # the market at the last look
         self.review = False  # look at them again, though no quote has changed
         self.held_alos: list[Piece] = []  # may also hold some that have since been let go
@@ -98,7 +97,6 @@ class Side:
             self.follow_pbo.add(piece)
         elif kind == DISCRETIONARY_PEG:
             self.discretionary.add(piece)
-            self.may_use_discretion = True
         else:
             self.follow_away.add(piece)
         self.following += 1
@@ -109,5 +107,3 @@ class Side:
         if bucket is not None:
             bucket.followers.remove(piece, bucket)
             self.following -= 1
-            if bucket.followers is self.discretionary:
-                self.may_use_discretion = self.discretionary.count > 0

@@ -95,7 +95,7 @@ def save_book(book: Book) -> bytes:
     )
 
 
-def _order_row(order: Order) -> object:
+def _order_row(order: Order) -> tuple[Any, ...]:
     """Thirteen fields, and then five for each piece: the order's own, and its slices."""
     row: tuple[Any, ...] = (
         order.mpid,

@@ -48,7 +48,7 @@ def uncross(book: Book) -> None:
 
 def _highest_bid(book: Book, side: Side) -> i64:
     """An upper bound on what anything on this side would pay."""
-    if side.may_use_discretion and has_discretion(book, side):
+    if side.discretionary.count and has_discretion(book, side):
         return max(side.ladder.top, min(side.midpoint(), side.discretionary.highest_limit))
     return side.ladder.top
 
