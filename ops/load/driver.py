@@ -83,7 +83,7 @@ class Driver:
         self._supply: Supply
         self._follower: Follower
         self._piece = 1
-        self._number = 0
+        self._number = self._unsent = 0
         self._in_flight: dict[int, _InFlight] = {}
         self._notes = Notes()
         self._untallied: list[bytes] = []
@@ -137,12 +137,12 @@ class Driver:
         try:
             with Follower(self._job.connection, "end") as self._follower:
                 self._started, self._progress = time.perf_counter(), 0.0
-                unsent = self._flood(seconds) if rate is None else self._keep_time(rate, seconds)
-                with self._lock:
-                    self._notes.unsent, self._notes.sending_s = unsent, self._clock()
-                while self._in_flight:
-                    self._read(_READ_S)
-                self._tally()
+                try:
+                    self._send_all(rate, seconds)
+                    while self._in_flight:
+                        self._read(_READ_S)
+                finally:
+                    self._tally()
         except Exception as error:
             with self._lock:
                 self._notes.fault = str(error) if isinstance(error, CurbError) else repr(error)
@@ -153,9 +153,21 @@ class Driver:
     def _clock(self) -> float:
         return time.perf_counter() - self._started
 
-    def _keep_time(self, rate: float, seconds: float) -> int:
-        """Command n is due at n / rate, whatever became of those before it. Gives those unsent."""
+    def _send_all(self, rate: float | None, seconds: float) -> None:
+        self._unsent = 0
+        try:
+            if rate is None:
+                self._flood(seconds)
+            else:
+                self._keep_time(rate, seconds)
+        finally:
+            with self._lock:
+                self._notes.unsent, self._notes.sending_s = self._unsent, self._clock()
+
+    def _keep_time(self, rate: float, seconds: float) -> None:
+        """Command n is due at n / rate, whatever became of those before it."""
         total, sent, piece = max(1, round(rate * seconds)), 0, self._piece
+        self._unsent = total
         gives_up = seconds + min(max(2, seconds / 2), 10)
         while sent < total and not self._stopping and (now := self._clock()) < gives_up:
             due = min(int(now * rate) + 1, sent + MOST_IN_BATCH)
@@ -163,6 +175,7 @@ class Driver:
             whole_at = (min(sent + piece, total) - 1) / rate
             lingers_to = sent / rate + min(len(self._in_flight) * _LINGER_S, _MOST_LINGER_S)
             if count > 0 and now >= lingers_to:
+                self._unsent -= count
                 self._send(count, sent / rate, (sent + count - 1) / rate)
                 sent += count
                 self._read(0)
@@ -171,15 +184,13 @@ class Driver:
             else:
                 self._tally()
                 time.sleep(min(max(0, whole_at - self._clock()), _READ_S))
-        return total - sent
 
-    def _flood(self, seconds: float) -> int:
+    def _flood(self, seconds: float) -> None:
         while not self._stopping and (now := self._clock()) < seconds:
             if len(self._in_flight) < _FLOOD_BATCHES:
                 self._send(MOST_IN_BATCH, now, now)
             else:
                 self._read(_READ_S)
-        return 0
 
     def _send(self, count: int, first_due: float, last_due: float) -> None:
         began = self._clock()

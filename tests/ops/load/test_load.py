@@ -36,8 +36,14 @@ def commands_done(observer):
     return sum(shard.commands for shard in observer.status().shards)
 
 
+def is_idle(observer):
+    status = observer.status()
+    return status.ready and not any(part.lag for part in (*status.shards, *status.feed))
+
+
 def under_way(cluster, observer, *options):
     """A load test that has got past its opening, which is 17 commands a symbol."""
+    wait_until(lambda: is_idle(observer), "an earlier test's commands to be done")
     before = commands_done(observer)
     arguments = map(str, ("load", "--data", cluster.data, *SMALL, "--json", *options))
     process = subprocess.Popen(
@@ -129,6 +135,18 @@ def test_commands_that_are_never_answered_are_lost_and_fail_the_run(cluster, obs
     assert load.returncode == 1
     assert found["lost"] == found["shards"][1]["lag"] > 0
     assert "were not answered" in errors
+
+
+def test_a_run_that_is_cut_short_counts_what_it_never_sent(cluster, observer):
+    with (
+        under_way(cluster, observer, "--seconds", 30, "--timeout", 2) as load,
+        frozen(observer.status().shards[0].pid),
+        frozen(observer.status().shards[1].pid),
+    ):
+        found = json.loads(load.communicate()[0])
+
+    assert found["unsent"] > 0
+    assert found["sent"] + found["unsent"] == found["rate"] * 30
 
 
 @pytest.mark.parametrize(
